@@ -26,10 +26,12 @@ services:
       timeout: 10s
       retries: 12
       start_period: 20s
+    stop_grace_period: 2m
     restart: unless-stopped
 
   scheduler:
     build: .
+    init: true
     # The port is not published: only this project's containers can reach it.
     command: [schedule, /jobs.toml, --log-format, json, --listen, "0.0.0.0:9464"]
     environment:

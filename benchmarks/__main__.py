@@ -18,6 +18,7 @@ from benchmarks import (
     peers,
     scaling,
     startup,
+    steadiness,
 )
 from benchmarks.graphs import Graphs
 
@@ -32,21 +33,26 @@ SUITES = {
     "connectivity": scaling.connectivity,
     "hubs": accuracy.hubs,
     "error-bars": accuracy.error_bars,
+    "calibration": steadiness.calibration,
+    "steadiness": steadiness.after_a_small_change,
     "groups": groups.against_networkit,
     "cascade": groups.against_simulator,
     "large-groups": groups.on_a_million,
     "communities": communities.against_louvain,
+    "steady-communities": communities.after_a_small_change,
     "startup": startup.first_runs,
     "cohesion": cohesion.per_arc,
     "large-cohesion": cohesion.on_a_million,
     "cluster": cluster.overhead,
     "large-betweenness": million.betweenness,
+    "large-weighted": million.weighted_betweenness,
     "large-closeness": million.closeness,
     "owen-closeness": million.owen_closeness,
     "overlapping": million.overlapping,
     "large-neo4j": million.through_neo4j,
     "bolt": bolt.round_trip,
     "neighbour": neighbour.beside_a_writer,
+    "sampled-ticks": neighbour.sampled_ticks,
 }
 
 
@@ -57,7 +63,6 @@ def main() -> None:
     arguments = parser.parse_args()
     if strange := set(arguments.suites) - set(SUITES):
         parser.error(f"unknown suite {strange.pop()}")
-    os.environ["GTC_COMPILE"] = "always"  # so that warming up on a small graph compiles
     packages = ("gtc-neo4j", "numba", "igraph", "networkit", "rustworkx", "neo4j")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()};")
     print(", ".join(f"{name} {version(name)}" for name in packages))

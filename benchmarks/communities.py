@@ -1,6 +1,8 @@
 """--detect-communities against the Louvain of networkx and of NetworKit."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -9,6 +11,10 @@ import pandas as pd
 import gtc_neo4j as gtc
 from benchmarks.graphs import Case, Graphs, lfr_case
 from benchmarks.measuring import Work, heading, isolated, row
+from gtc_neo4j.graph.communities import community_column
+from gtc_neo4j.graph.detection import detected_communities
+from gtc_neo4j.graph.public import data_of
+from gtc_neo4j.options import MeasureOptions
 
 _MOST_NODES_FOR_NETWORKX = 100_000
 
@@ -58,3 +64,26 @@ def against_louvain(_graphs: Graphs) -> None:
             found = isolated(prepare, nodes, runs=1)
             quality = f"{modularity(case, found.outcome):.4f}"
             row(case.name, name, found.seconds, round(found.peak_mb), quality)
+
+
+def _detection(case: Case, before: Any) -> Work:
+    graph = data_of(case.graph())
+    return lambda: community_column(detected_communities(graph, MeasureOptions(), before))
+
+
+def after_a_small_change(graphs: Graphs) -> None:
+    """Ten new relationships. The first figure of each pair is for a fresh start."""
+    heading("graph", "ids changed", "s", "peak MB", "modularity")
+    for case in (graphs["pgp"], graphs["astro-ph"], lfr_case(100_000), lfr_case(1_000_000)):
+        before = _detection(case, None)()
+        ends = np.random.default_rng(1).integers(len(before), size=(10, 2))
+        edges = pd.concat([case.edges, pd.DataFrame(ends, columns=["source", "target"])])
+        grown = replace(case, edges=edges)
+        runs = [isolated(_detection, grown, start, runs=1) for start in (None, before + 0.0)]
+        row(
+            case.name,
+            " / ".join(f"{(run.outcome != before).mean():.2%}" for run in runs),
+            " / ".join(f"{run.seconds:.3g}" for run in runs),
+            " / ".join(f"{run.peak_mb:.0f}" for run in runs),
+            " / ".join(f"{modularity(grown, run.outcome):.4f}" for run in runs),
+        )

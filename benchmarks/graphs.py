@@ -2,7 +2,7 @@
 
 import random
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -96,6 +96,12 @@ def lfr_case(nodes: int) -> Case:
         edges = pd.DataFrame(stored["edges"], columns=["source", "target"])
         table = pd.DataFrame({"id": range(nodes), "community": stored["communities"]})
     return Case(f"LFR, {nodes:,} nodes", edges, table, edges)
+
+
+def weighted(case: Case) -> Case:
+    """With random weights from 1 to 2."""
+    weights = np.random.default_rng(0).uniform(1, 2, len(case.edges))
+    return replace(case, edges=case.edges.assign(weight=weights))
 
 
 def random_graph(

@@ -9,7 +9,7 @@ import numpy as np
 
 import gtc_neo4j as gtc
 from benchmarks.bolt import server_with
-from benchmarks.graphs import Case, Graphs, lfr_case
+from benchmarks.graphs import Case, Graphs, lfr_case, weighted
 from benchmarks.measuring import Work, heading, isolated, row, take_turns, times
 
 SIZES = (100_000, 1_000_000)
@@ -94,6 +94,19 @@ def betweenness(_graphs: Graphs) -> None:
         for name, options in (("gtc, Shapley", {}), ("gtc, Owen", OWEN)):
             run = isolated(_ours, nodes, "betweenness", {"error": ERROR, **options}, runs=1)
             row(f"{nodes:,}", name, run.seconds, round(run.peak_mb), "", "", "")
+
+
+def _weighted(nodes: int, options: dict[str, Any]) -> Work:
+    graph = weighted(lfr_case(nodes)).graph()
+    gtc.centrality(graph, "betweenness", **options | {"error": 0.5})  # loads the kernels
+    return lambda: gtc.centrality(graph, "betweenness", **options).notes[0]
+
+
+def weighted_betweenness(_graphs: Graphs) -> None:
+    heading("200,000 nodes, `--error 0.05`", "seconds", "MB")
+    for name, weight in (("no weights", None), ("weights from 1 to 2", "weight")):
+        run = isolated(_weighted, 200_000, {"error": ERROR, "weight": weight}, runs=1)
+        row(name, run.seconds, round(run.peak_mb))
 
 
 def closeness(_graphs: Graphs) -> None:

@@ -22,7 +22,7 @@ COMMANDS = (
 
 
 def _seconds(command: str, **settings: str) -> float:
-    env = {name: each for name, each in os.environ.items() if name != "GTC_COMPILE"} | settings
+    env = os.environ | settings
     arguments = [sys.executable, "-m", "gtc_neo4j", *command.split(), "--file", EDGES]
     return timed(partial(subprocess.run, arguments, env=env, capture_output=True, check=True))[0]
 
@@ -30,7 +30,7 @@ def _seconds(command: str, **settings: str) -> float:
 def first_runs(_graphs: Graphs) -> None:
     heading("gtc ..., 9 nodes", "empty cache s", "compiled s", "ratio")
     for command in COMMANDS:
-        _seconds(command, GTC_COMPILE="always")  # fills the usual cache
+        _seconds(command)  # fills the usual cache
         first, later = [], []
         for _ in range(3):
             with tempfile.TemporaryDirectory() as empty:

@@ -18,32 +18,32 @@ from gtc_neo4j.progress import show_progress
 from gtc_neo4j.version import __version__
 
 if TYPE_CHECKING:
+    from gtc_neo4j.analysis.explanations import Explanation
+    from gtc_neo4j.analysis.failures import resilience
+    from gtc_neo4j.analysis.groups import Group
+    from gtc_neo4j.analysis.result import Estimate, Result
     from gtc_neo4j.api.database import Database, connect
     from gtc_neo4j.api.deciding import best_group, explain
     from gtc_neo4j.api.reading import read_graph
-    from gtc_neo4j.api.scoring import centrality, estimate, group_worth
-    from gtc_neo4j.explanations import Explanation
-    from gtc_neo4j.graph.face import Graph
-    from gtc_neo4j.groups import Group
+    from gtc_neo4j.api.scoring import centrality, estimate, group_worth, save_report
+    from gtc_neo4j.graph.public import Graph
     from gtc_neo4j.jobs.outcome import GroupRun, Run
     from gtc_neo4j.mcnets import Formula, MCNet, RuleSyntaxError
-    from gtc_neo4j.report.failures import resilience
-    from gtc_neo4j.result import Estimate, Result
     from gtc_neo4j.values import CoalitionalValue, SizeDistribution
 
 # Imported on first use, which keeps `import gtc_neo4j` and `gtc --help` quick.
 _LAZY = {
     "api.database": ("Database", "connect"),
     "api.deciding": ("best_group", "explain"),
-    "explanations": ("Explanation",),
-    "groups": ("Group",),
+    "analysis.explanations": ("Explanation",),
+    "analysis.groups": ("Group",),
     "api.reading": ("read_graph",),
-    "api.scoring": ("centrality", "estimate", "group_worth"),
-    "graph.face": ("Graph",),
+    "api.scoring": ("centrality", "estimate", "group_worth", "save_report"),
+    "graph.public": ("Graph",),
     "jobs.outcome": ("GroupRun", "Run"),
     "mcnets": ("Formula", "MCNet", "RuleSyntaxError"),
-    "report.failures": ("resilience",),
-    "result": ("Estimate", "Result"),
+    "analysis.failures": ("resilience",),
+    "analysis.result": ("Estimate", "Result"),
     "values": ("CoalitionalValue", "SizeDistribution"),
 }
 
@@ -76,6 +76,7 @@ __all__ = [
     "group_worth",
     "read_graph",
     "resilience",
+    "save_report",
     "show_progress",
 ]
 

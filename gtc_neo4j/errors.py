@@ -2,17 +2,14 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from gtc_neo4j.spelling import for_caller
+from gtc_neo4j.spelling import spell
 
 
 class GtcError(Exception):
     """Base class of all errors that gtc raises."""
-
-    def __init__(self, *args: object) -> None:
-        super().__init__(*(for_caller(each) if isinstance(each, str) else each for each in args))
 
 
 class InputError(GtcError, ValueError):
@@ -49,7 +46,7 @@ def explaining_lack_of_memory() -> Iterator[None]:
         raise OutOfMemoryError(
             "This process ran out of memory. The whole graph must fit in it, at about 700 MB for "
             "a million nodes with five million relationships. Select a part of the graph, use "
-            "fewer --threads, or give it more memory."
+            f"fewer {spell('threads')}, or give it more memory."
         ) from error
 
 
@@ -72,6 +69,11 @@ def unknown(what: str, name: object, known: Iterable[object]) -> InputError:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(things: Sequence[object], most: int = 5) -> str:
+    more = f" and {len(things) - most:,} more" if len(things) > most else ""
+    return ", ".join(f"{each!r:.60}" for each in things[:most]) + more
 
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:

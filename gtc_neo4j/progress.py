@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from gtc_neo4j.errors import GtcError
-from gtc_neo4j.spelling import for_caller
 
 Advance = Callable[[float], None]
 
@@ -28,15 +27,22 @@ class Monitor:
     def __init__(self, stop: threading.Event | None = None) -> None:
         self.stop = stop or threading.Event()
         self._said: set[str] = set()
+        self._has_bars = True
 
     def say(self, message: str) -> None:
         pass
 
-    def unstoppable(self) -> "Monitor":
-        """The same display, deaf to `stop`."""
+    def with_own_stop(self) -> "Monitor":
+        """The same display, deaf to this one's `stop`."""
         deaf = copy.copy(self)
         deaf.stop = threading.Event()
         return deaf
+
+    def without_bars(self) -> "Monitor":
+        """For work beside the main one, since a terminal shows one bar at a time."""
+        quiet = copy.copy(self)
+        quiet._has_bars = False
+        return quiet
 
     def say_once(self, message: str) -> None:
         if message not in self._said:
@@ -58,7 +64,7 @@ class TerminalMonitor(Monitor):
         self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
 
     def say(self, message: str) -> None:
-        self._console.print(printable(for_caller(message)), soft_wrap=True)
+        self._console.print(printable(message), soft_wrap=True)
 
     @contextmanager
     def bar(self, label: str, total: float | None) -> Iterator[Advance]:
@@ -72,7 +78,7 @@ class TerminalMonitor(Monitor):
             progress.TextColumn("left" if total else ""),
             console=self._console,
             transient=True,
-            disable=not self._console.is_terminal,
+            disable=not (self._has_bars and self._console.is_terminal),
         ) as display:
             task = display.add_task(label, total=total)
             yield lambda amount: display.advance(task, amount)

@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gtc_neo4j.engine import searches
 from tests.servers import LTS, NEWEST, Server
 
 settings.register_profile(
@@ -17,17 +18,16 @@ settings.register_profile(
     database=None,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("brief", settings.get_profile("seeded"), max_examples=8)
 settings.load_profile("seeded")
 
 # Tests must never reach a database that the environment names.
 for name in [name for name in os.environ if name.startswith("NEO4J_")]:
     del os.environ[name]
-# The graphs here are small, yet it is the compiled kernels that must be tested.
-os.environ["GTC_COMPILE"] = "always"
 # Short-lived servers get through their work sooner without Java's optimising compiler.
 os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 # Longest first, so that neither worker is left alone with one at the end.
-SLOW_GROUPS = ["neo4j", "cramped", "test_packaging", "test_local_server"]
+SLOW_GROUPS = ["neo4j", "test_plain_numba", "cramped", "test_packaging", "test_local_server"]
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -57,6 +57,12 @@ def _away_from_the_users_own_server(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def _kernels_for_large_graphs(monkeypatch):
+    """The graphs here are small, yet it is the fast kernels that most need testing."""
+    monkeypatch.setattr(searches, "_SMALL_STEPS", 0)
+
+
 @pytest.fixture(scope="session")
 def started(tmp_path_factory):
     """Starts throwaway servers on first use, and stops them at the end."""
@@ -65,8 +71,6 @@ def started(tmp_path_factory):
         @cache
         def start(version, memory=None):
             settings = {"db.memory.transaction.max": memory} if memory else {}
-            if version == NEWEST:  # as in the configuration that Neo4j ships
-                settings["db.query.default_language"] = "CYPHER_25"
             home = tmp_path_factory.mktemp("neo4j")
             return stack.enter_context(Server(home, version, settings))
 

@@ -3,6 +3,10 @@ import pandas as pd
 import pytest
 
 import gtc_neo4j as gtc
+from gtc_neo4j.graph.communities import community_column
+from gtc_neo4j.graph.detection import detected_communities
+from gtc_neo4j.graph.public import data_of
+from gtc_neo4j.options import MeasureOptions
 
 ROWS, COLUMNS = [{0, 1}, {2, 3}], [{0, 2}, {1, 3}]
 
@@ -43,8 +47,9 @@ def test_a_weight_for_the_detection_leaves_the_game_alone():
     assert found.scores.equals(given.scores)
     with pytest.raises(gtc.InputError, match="degree ignores"):
         gtc.centrality(square(), "degree", value="owen", community=ROWS, weight="w")
-    with pytest.raises(gtc.InputError, match="not both"):
-        detect(square(), "cascade", weight="w", probability="p")
+    spread = detect(square(), "cascade", weight="w", probability=1)
+    assert spread.communities.equals(found.communities)
+    assert spread.scores.sum() == pytest.approx(4)
 
 
 def test_nodes_without_edges_stay_alone():
@@ -65,3 +70,21 @@ def test_modularity_matches_louvain():
     graph = nx.powerlaw_cluster_graph(1_000, 3, 0.5, seed=0)
     louvain = nx.community.modularity(graph, nx.community.louvain_communities(graph, seed=0))
     assert nx.community.modularity(graph, parts(detect(graph))) > louvain - 0.005
+
+
+def test_a_slight_gain_regroups_nothing_but_a_node_that_changed_sides_moves():
+    graph = nx.barabasi_albert_graph(300, 3, seed=0)
+    before = detect(graph).communities.to_numpy(float)
+
+    def again(start):
+        found = detected_communities(data_of(graph), MeasureOptions(), start)
+        return community_column(found)
+
+    for _ in range(5):  # until it has little left to gain
+        before = again(before).astype(float)
+    others = [node for node in graph if before[node] == before[0]][:8]
+    mover = max(node for node in graph if before[node] != before[0])
+    graph.add_edges_from((mover, node) for node in others)
+    after = again(before)
+    assert after[mover] == before[0]
+    assert (after != before).sum() <= 3

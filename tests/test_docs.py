@@ -152,7 +152,16 @@ def test_the_score_worked_by_hand():
 
 
 @pytest.mark.parametrize(
-    "module", ["api.scoring", "api.deciding", "spelling", "values", "mcnets.net", "mcnets.formula"]
+    "module",
+    [
+        "api.scoring",
+        "api.deciding",
+        "spelling",
+        "engine.accuracy",
+        "values",
+        "mcnets.net",
+        "mcnets.formula",
+    ],
 )
 def test_docstring_examples(module):
     outcome = doctest.testmod(importlib.import_module(f"gtc_neo4j.{module}"))
@@ -177,7 +186,8 @@ def test_every_command_and_flag_is_documented():
 
 def test_every_public_name_is_documented():
     text = (ROOT / "docs" / "library.md").read_text() + (ROOT / "docs" / "mcnets.md").read_text()
-    assert [name for name in gtc.__all__ if name not in text] == ["__version__"]
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.S))))
+    assert set(gtc.__all__) - words == {"__version__"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -22,6 +22,7 @@ from tests.strategies import karate
         ({"weight": "w", "invert_weight": True}, 1 / 4),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The number of parallel")
 def test_parallel_distances_merge(options, distance):
     graph = nx.MultiGraph([(0, 1, {"w": 1}), (1, 0, {"w": 3}), (0, 0, {"w": -5})])
     assert gtc.group_worth(graph, "closeness", [0], **options) == 1 + 1 / (1 + distance)

@@ -60,7 +60,10 @@ def test_an_option_at_the_end_of_its_range_is_taken(options, expected):
     ("options", "message"),
     [
         ({"labels": []}, "selects nothing"),
-        ({"node_query": "MATCH (n) RETURN n", "where": "n.age > 1"}, "node_query replaces where"),
+        (
+            {"node_query": "MATCH (n) RETURN n", "where": "n.age > 1"},
+            "where= has no effect with node_query=",
+        ),
         ({"via_key": "name"}, "no effect without"),
     ],
 )

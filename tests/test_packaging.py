@@ -47,14 +47,13 @@ def test_the_demo_runs_from_the_wheel_in_a_clean_environment(wheel, tmp_path):
         package.with_name("__pycache__").touch()
     Path("no-cache").touch()
     env = os.environ | {"GTC_CACHE": str(cache_folder().parent), "XDG_CACHE_HOME": "no-cache"}
-    del env["GTC_COMPILE"]
     try:
         demo = subprocess.run([programs / "gtc", "demo"], env=env, capture_output=True, text=True)
     finally:
         subprocess.run([programs / "gtc", "server", "stop"], check=True)
     assert demo.returncode == 0, demo.stderr
     assert "57.5002" in demo.stdout
-    assert "Compiling kernels" not in demo.stderr
+    assert "Compiling kernels" in demo.stderr
 
 
 def test_compose_keeps_to_loopback_and_runs_a_valid_command(gtc_cli):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gtc_neo4j as gtc
-from gtc_neo4j.report.ranks import compare_ranks
+from gtc_neo4j.analysis.ranks import compare_ranks
 
 
 @pytest.mark.parametrize(("kind", "edges"), [(nx.MultiGraph, 2), (nx.MultiDiGraph, 3)])

@@ -14,7 +14,6 @@ from gtc_neo4j import options
 from gtc_neo4j.api import keywords
 from gtc_neo4j.games import GAMES
 from gtc_neo4j.options import Kind
-from gtc_neo4j.spelling import as_keywords
 
 ROOT = Path(__file__).parents[1]
 PROGRAM = """
@@ -79,7 +78,7 @@ def names(*groups):
         (keywords.FileKeywords, names(options.FileOptions) - {"nodes"}),
         (
             keywords.RunKeywords,
-            names(options.MeasureOptions, options.Selection, options.WriteOptions, options.Targets),
+            names(options.MeasureOptions, options.Selection, options.WriteOptions, options.Outputs),
         ),
     ],
 )
@@ -88,7 +87,7 @@ def test_keywords_keep_in_step_with_the_declared_options(typed, declared):
     specs = {n: s for group in options.Options.__subclasses__() for n, s in group.specs().items()}
     first = {Kind.TEXT: "str", Kind.TEXTS: "Names", Kind.INTEGER: "int", Kind.SWITCH: "bool"}
     first |= {Kind.NUMBER: "float", Kind.NUMBER_OR_PROPERTY: "float", Kind.PARAMETERS: "Mapping"}
-    first |= {Kind.TEXT_BY_TYPE: "Mapping", Kind.NODES: "Iterable"}
+    first |= {Kind.TEXT_BY_TYPE: "Mapping", Kind.NODES: "Iterable", Kind.NUMBER_OR_PERCENT: "float"}
     for name, annotation in typed.__annotations__.items():
         assert annotation.__forward_arg__.startswith(first[specs[name].kind]), name
 
@@ -100,19 +99,5 @@ def test_help_explains_every_parameter(function):
     assert [name for name in parameters if not re.search(rf"\b{name}[=:,]", function.__doc__)] == []
     assert not re.search(r"\*\*|--\w|\{options\}", text)
     assert "Example:" in text or ">>>" in text
-    if function.__name__ in ("centrality", "estimate", "group_worth", "run"):
+    if function.__name__ in ("centrality", "run") or function in (gtc.estimate, gtc.group_worth):
         assert all(f"{game}: " in text for game in GAMES)
-
-
-def test_python_gets_keywords_and_the_command_line_flags(gtc_cli):
-    Path("e.csv").write_text("source,target\na,b\n")
-    with pytest.raises(gtc.InputError, match=r"Give community=PROPERTY.*detect_communities=True"):
-        gtc.centrality(gtc.read_graph("e.csv"), "degree", value="owen")
-    said = gtc_cli("run", "degree", "--file", "e.csv", "--value", "owen").stderr
-    assert "Give --community PROPERTY" in said
-
-
-def test_commands_and_the_users_text_keep_their_flags():
-    message = "gtc's node '--label' needs `gtc clear s --job j`, --file, --label or --no-header."
-    expected = message.replace("--label or --no-header", "labels= or header=False")
-    assert as_keywords(message) == expected

@@ -1,1 +1,1 @@
-"""The public functions and `Database`: typed and documented, with no logic of their own."""
+"""The public functions and `Database`, typed and documented; and all that a command can ask."""

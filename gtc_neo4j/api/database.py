@@ -1,17 +1,24 @@
 """The library's handle on a database."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, replace
 from typing import Any, Self, Unpack
 
 import neo4j
 import pandas as pd
 
+from gtc_neo4j.analysis.explanations import Explanation
+from gtc_neo4j.analysis.imported import Imported
+from gtc_neo4j.analysis.measure import GameName
+from gtc_neo4j.analysis.result import Estimate, Result
+from gtc_neo4j.api import asking
 from gtc_neo4j.api.documenting import documented
 from gtc_neo4j.api.keywords import (
     ConnectionKeywords,
     FileKeywords,
+    GroupPullKeywords,
     GroupRunKeywords,
+    PullKeywords,
     RunKeywords,
     SelectionKeywords,
     WriteKeywords,
@@ -24,27 +31,25 @@ from gtc_neo4j.database.write.naming import Naming
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.files.graphs import read_tables
 from gtc_neo4j.files.text import FilePath
-from gtc_neo4j.graph.face import Graph
-from gtc_neo4j.jobs import clearing
-from gtc_neo4j.jobs.given import given_job
-from gtc_neo4j.jobs.job import Job
+from gtc_neo4j.graph.public import Graph
+from gtc_neo4j.jobs import clearing, movers
+from gtc_neo4j.jobs.job import Job, Task
 from gtc_neo4j.jobs.outcome import GroupRun, Run
-from gtc_neo4j.jobs.players import mcnet_job
-from gtc_neo4j.jobs.runner import run_once
+from gtc_neo4j.jobs.sources import InDatabase
 from gtc_neo4j.mcnets import MCNet
-from gtc_neo4j.measures import GameName
 from gtc_neo4j.options import (
     COUNT,
     NAME,
     NAMES,
     ConnectionOptions,
     FileOptions,
+    Outputs,
     Selection,
     WriteOptions,
     refuse_unknown,
 )
 from gtc_neo4j.progress import monitor
-from gtc_neo4j.result import Result
+from gtc_neo4j.spelling import spell
 
 
 @documented
@@ -84,6 +89,10 @@ class Database:
 
     def __exit__(self, *_error: object) -> None:
         self.close()
+
+    @property
+    def _source(self) -> InDatabase:
+        return InDatabase(lambda: self._connection)
 
     def close(self) -> None:
         self._connection.close()
@@ -132,8 +141,7 @@ class Database:
         Example:
             db.run("degree", value="owen", labels=["Person"], community="team", write="owen")
         """
-        job, _ = Job.of_one_measure(game, options)
-        return run_once(self._connection, job, Run)
+        return Run(**vars(asking.score(self._source, game, options)))
 
     @documented
     def write(
@@ -162,9 +170,10 @@ class Database:
             db.write(centrality(graph, "degree"), "influence", key="name", labels=["Person"])
         """
         selection = Selection.pick({"labels": labels, "key": key})
+        if isinstance(scores, Result):  # for the run record
+            selection = replace(selection, orientation=scores.orientation)
         name, options = NAME.checked("property", name), WriteOptions.only(writing)
-        job = given_job(self._connection, scores, name, selection, options)
-        return run_once(self._connection, job, Run)
+        return self._store(Imported.of_scores(scores), selection, name, options)
 
     @documented
     def best_group(self, game: str, size: int, **options: Unpack[GroupRunKeywords]) -> GroupRun:
@@ -172,7 +181,7 @@ class Database:
 
         Former members lose the property.
 
-        game: degree, group-degree, reach, closeness, betweenness or cascade.
+        game: one of {choosable}.
         size: the number of members.
 
         Options of the group, of the selection, and of writing:
@@ -181,8 +190,57 @@ class Database:
         Example:
             db.best_group("reach", 5, cutoff=2, candidate_where="n.has_room", write="depot")
         """
-        job, _ = Job.of_one_group(game, {**options, "size": size})
-        return run_once(self._connection, job, GroupRun)
+        return GroupRun(**vars(asking.best_group(self._source, game, {**options, "size": size})))
+
+    @documented
+    def estimate(self, game: GameName, **options: Unpack[PullKeywords]) -> Estimate:
+        """Pull, and do as `gtc.estimate` does for this game, with these options:
+        {options}
+
+        Example:
+            db.estimate("betweenness", labels=["Person"]).seconds
+        """
+        return asking.estimate(self._source, game, options)
+
+    @documented
+    def explain(self, game: str, node: Any, **options: Unpack[PullKeywords]) -> Explanation:
+        """Pull, and do as `gtc.explain` does for this game, and node, with these options:
+        {options}
+
+        Example:
+            db.explain("degree", "Eve", labels=["Person"], key="name").sources
+        """
+        return asking.explain(self._source, game, node, options)
+
+    @documented
+    def group_worth(
+        self, game: GameName, group: Iterable[Any], **options: Unpack[GroupPullKeywords]
+    ) -> float:
+        """Pull, and do as `gtc.group_worth` does for this game, and group, with these options:
+        {options}
+
+        Example:
+            db.group_worth("degree", ["Ada", "Ben"], key="name")
+        """
+        return asking.group_worth(self._source, game, group, options)
+
+    @documented
+    def save_report(
+        self,
+        game: GameName,
+        path: FilePath,
+        *,
+        size: int | None = None,
+        resilience: bool = False,
+        **options: Unpack[PullKeywords],
+    ) -> Result:
+        """Pull, and do as `gtc.save_report` does with game, path, size, resilience, and these:
+        {options}
+
+        Example:
+            db.save_report("betweenness", "page.html", labels=["Person"], key="name")
+        """
+        return asking.save_report(self._source, game, path, size, resilience, options)
 
     @documented
     def run_mcnet(
@@ -209,17 +267,51 @@ class Database:
         Example:
             db.run_mcnet(MCNet.parse("{Ada, Ben} -> 1"), key="name", write="credit")
         """
-        refuse_unknown(writing, WriteOptions)
-        selection = Selection.pick({"labels": labels, "key": key})
-        job = mcnet_job(self._connection, net, value, selection, write, writing)
-        return run_once(self._connection, job, Run)
+        selection, options = (
+            Selection.pick({"labels": labels, "key": key}),
+            WriteOptions.only(writing),
+        )
+        identity = ["mcnet", selection.labels, key]
+        return self._store(Imported.of_rules(net, value), selection, write, options, identity)
+
+    def _store(
+        self,
+        scores: Imported,
+        selection: Selection,
+        name: str | None,
+        writing: WriteOptions,
+        identity: Any = None,
+    ) -> Run:
+        """Whatever is wrong with the keys is raised before a lease is taken."""
+        job = Job(selection, (Task.of(scores, Outputs(write=name)),), writing, identity=identity)
+        return Run(**vars(self._source.run(job.matched(self._connection))))
 
     def top(
-        self, name: str, *, limit: int = 10, labels: Sequence[str] = (), key: str | None = None
+        self,
+        name: str,
+        *,
+        limit: int = 10,
+        labels: Sequence[str] = (),
+        key: str | None = None,
+        per: str | None = None,
     ) -> pd.DataFrame:
-        """The nodes with the highest numbers in a property: columns node and score."""
+        """The nodes with the highest numbers in a property: columns node and score.
+
+        With `per`, a property that holds communities: the best of each, with a column community.
+        """
         labels, limit = NAMES.checked("labels", labels), COUNT.checked("limit", limit)
-        return scores.top(self._connection, NAME.checked("property", name), labels, key, limit)
+        per = None if per is None else NAME.checked("per", per)
+        return scores.top(self._connection, NAME.checked("property", name), labels, key, limit, per)
+
+    def changes(self, name: str, *, job: str | None = None) -> pd.DataFrame:
+        """What moved in the last write of a property, by one job or any: as `Run.movers`."""
+        record = records.last_write(self._connection, NAME.checked("property", name), job)
+        if "movers" not in record:
+            raise InputError(
+                f"No moves are on record for {name!r}. They are kept with each write of scores; "
+                "`gtc runs` lists the writes."
+            )
+        return movers.from_fields(record)
 
     def runs(
         self, *, job: str | None = None, property: str | None = None, limit: int | None = None
@@ -272,11 +364,11 @@ class Database:
             monitor().say(note)
         if tables.label_column and not (label or label_column):
             monitor().say(
-                f"To take labels from the file, give --label-column {tables.label_column!r}."
+                f"To take labels from the file, give {spell('label_column', tables.label_column)}."
             )
         if tables.type_column and not (type or type_column):
             monitor().say(
-                f"To take types from the file, give --type-column {tables.type_column!r}."
+                f"To take types from the file, give {spell('type_column', tables.type_column)}."
             )
         naming = Naming.of(tables, label, type, label_column, type_column)
         loaded = loading.load(self._connection, tables, naming, key)

@@ -2,14 +2,12 @@
 
 from typing import Any, Unpack
 
-from gtc_neo4j import explanations
+from gtc_neo4j.analysis.explanations import Explanation
+from gtc_neo4j.analysis.groups import Group
+from gtc_neo4j.api import asking
 from gtc_neo4j.api.documenting import documented
 from gtc_neo4j.api.keywords import GraphLike, GroupKeywords, MeasureKeywords
-from gtc_neo4j.errors import InputError
-from gtc_neo4j.explanations import Explanation
-from gtc_neo4j.graph.face import data_of
-from gtc_neo4j.groups import Group, GroupSearch
-from gtc_neo4j.measures import Measure
+from gtc_neo4j.jobs.sources import InMemory
 
 
 @documented
@@ -19,7 +17,7 @@ def best_group(graph: GraphLike, game: str, size: int, **options: Unpack[GroupKe
     The nodes with the top scores make a poor group, since they often do the same work.
 
     graph: as for `centrality`.
-    game: degree, group-degree, reach, closeness, betweenness or cascade.
+    game: one of {choosable}.
     size: the number of members, counting those of `include`.
 
     Options:
@@ -30,9 +28,7 @@ def best_group(graph: GraphLike, game: str, size: int, **options: Unpack[GroupKe
     >>> group.members, group.worth, group.bound
     ([1, 4], 6.0, 6.0)
     """
-    if "candidate_where" in options:
-        raise InputError("candidate_where needs a database. Give candidates, or use db.best_group.")
-    return GroupSearch.of(game, {**options, "size": size}).compute(data_of(graph))
+    return asking.best_group(InMemory(graph), game, {**options, "size": size}).result
 
 
 @documented
@@ -42,7 +38,7 @@ def explain(
     """Show from which nodes one node earns its score, and who could stand in for it.
 
     graph: as for `centrality`.
-    game: degree, group-degree, reach, closeness, betweenness or cascade.
+    game: one of {explainable}.
     node: the node to explain.
 
     Options, as for `centrality`:
@@ -53,4 +49,4 @@ def explain(
     >>> why.sources.round(3).to_dict(), why.substitutes.to_dict()
     ({0: 0.5, 1: 0.333}, {1: -1.5, 2: -0.5})
     """
-    return explanations.explain(Measure.of(game, options), data_of(graph), node)
+    return asking.explain(InMemory(graph), game, node, options)

@@ -4,11 +4,12 @@ import inspect
 import textwrap
 from collections.abc import Callable, Iterator
 from dataclasses import fields
-from typing import Any, TypeVar, get_args
+from functools import wraps
+from typing import Any, TypeVar, cast, get_args
 
-from gtc_neo4j.games import GAMES
+from gtc_neo4j.games import CHOOSABLE, EXPLAINABLE, GAMES
 from gtc_neo4j.options import Options
-from gtc_neo4j.spelling import as_keywords
+from gtc_neo4j.spelling import PYTHON, Reader, read_by, reader
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,7 +19,8 @@ _DECLARED = {each.name: each for group in Options.__subclasses__() for each in f
 def documented(function: Function) -> Function:
     """For a function with `**options: Unpack[...]`: list them in its signature and docstring.
 
-    They take the place of {options} in the docstring, and the games that of {games}.
+    They take the place of {options} in the docstring, and the games that of {games}, {choosable}
+    or {explainable}. The function's messages then know which options their reader can give.
     """
     signature = inspect.signature(function)
     *own, rest = signature.parameters.values()
@@ -32,17 +34,30 @@ def documented(function: Function) -> Function:
         )
         for name, annotation in keywords.__annotations__.items()
     ]
+    function = _called_by(Reader("keywords", {each.name for each in own + options}), function)
     function.__signature__ = signature.replace(parameters=own + options)  # type: ignore[attr-defined]
     text = inspect.cleandoc(function.__doc__ or "")
-    text = text.replace("{options}", "\n".join(map(_describe, options)))
+    with read_by(PYTHON):
+        text = text.replace("{options}", "\n".join(map(_describe, options)))
+    text = text.replace("{choosable}", ", ".join(CHOOSABLE))
+    text = text.replace("{explainable}", ", ".join(EXPLAINABLE))
     function.__doc__ = text.replace("{games}", "\n".join(_games()))
     return function
+
+
+def _called_by(caller: Reader, function: Function) -> Function:
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        with read_by(caller if reader().writes == "keywords" else reader()):  # else a command's
+            return function(*arguments, **keywords)
+
+    return cast(Function, call)
 
 
 def _describe(option: inspect.Parameter) -> str:
     spec = _DECLARED[option.name].metadata["spec"]
     choices = f" One of {', '.join(spec.choices)}." if spec.choices else ""
-    return _wrapped(f"{option.name}={option.default!r}: {as_keywords(spec.help)}{choices}")
+    return _wrapped(f"{option.name}={option.default!r}: {spec.spelled_help}{choices}")
 
 
 def _games() -> Iterator[str]:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 import networkx as nx
 import pandas as pd
 
-from gtc_neo4j.graph.face import Graph
 from gtc_neo4j.graph.foreign import IGraph, SparseMatrix
+from gtc_neo4j.graph.public import Graph
 from gtc_neo4j.kernels.support.arrays import Floats
 from gtc_neo4j.values import CoalitionalValue, SizeDistribution
 
@@ -32,7 +32,9 @@ class GameKeywords(TypedDict, total=False):
     aggregate: "str | None"
     default_weight: "float | None"
     invert_weight: "bool | None"
+    min_weight: "float | None"
     node_weight: "str | ByNode | None"
+    default_node_weight: "float | None"
     k: "float | str | ByNode | None"
     cutoff: "float | str | ByNode | None"
     fraction: "float | None"
@@ -50,7 +52,9 @@ class MeasureKeywords(GameKeywords, total=False):
     community: "str | ByNode | Iterable[Iterable[Any]] | None"
     overlapping: "bool | None"
     community_separator: "str | None"
+    community_level: "int | None"
     detect_communities: "bool | None"
+    resolution: "float | None"
     method: "str | None"
     normalize: "bool | None"
     error: "float | None"
@@ -90,15 +94,29 @@ class WriteKeywords(TypedDict, total=False):
     job: "str | None"
     overwrite: "bool | None"
     write_mode: "str | None"
-    min_change: "float | None"
+    min_change: "float | str | None"
+    max_shrink: "float | str | None"
+    accept_shrink: "bool | None"
     keep_runs: "int | None"
     lease_seconds: "float | None"
     wait_seconds: "float | None"
+    lock_seconds: "float | None"
 
 
-class RunKeywords(MeasureKeywords, SelectionKeywords, WriteKeywords, total=False):
+class PullKeywords(MeasureKeywords, SelectionKeywords, total=False):
+    pass
+
+
+class GroupPullKeywords(GameKeywords, SelectionKeywords, total=False):
+    pass
+
+
+class RunKeywords(PullKeywords, WriteKeywords, total=False):
     write: "str | None"
+    write_error: "str | None"
+    write_rank: "str | None"
     write_community: "str | None"
+    fresh_communities: "bool | None"
 
 
 class GroupRunKeywords(GroupKeywords, SelectionKeywords, WriteKeywords, total=False):
@@ -121,5 +139,9 @@ class FileKeywords(TypedDict, total=False):
     header: "bool | None"
     delimiter: "str | None"
     decimal: "str | None"
+    missing: "Names | None"
+    date_columns: "Names | None"
+    input_format: "str | None"
+    sheet: "str | None"
     bipartite: "bool | None"
     encoding: "str | None"

@@ -8,7 +8,7 @@ from gtc_neo4j.api.documenting import documented
 from gtc_neo4j.api.keywords import FileKeywords
 from gtc_neo4j.files.graphs import read_tables
 from gtc_neo4j.files.text import FilePath
-from gtc_neo4j.graph.face import Graph
+from gtc_neo4j.graph.public import Graph
 from gtc_neo4j.options import FileOptions
 
 

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from typing import Any, Unpack
 
+from gtc_neo4j.analysis.measure import GameName
+from gtc_neo4j.analysis.result import Estimate, Result
+from gtc_neo4j.api import asking
 from gtc_neo4j.api.documenting import documented
 from gtc_neo4j.api.keywords import GameKeywords, GraphLike, MeasureKeywords
-from gtc_neo4j.graph.face import data_of
-from gtc_neo4j.measures import GameName, Measure
-from gtc_neo4j.result import Estimate, Result
+from gtc_neo4j.files.text import FilePath
+from gtc_neo4j.jobs.sources import InMemory
 
 
 @documented
@@ -31,7 +33,7 @@ def centrality(graph: GraphLike, game: GameName, **options: Unpack[MeasureKeywor
 
     After P. Szczepański, "Fast Algorithms for Game-Theoretic Centrality Measures" (2015).
     """
-    return Measure.of(game, options).compute(data_of(graph))
+    return asking.score(InMemory(graph), game, options).result
 
 
 @documented
@@ -49,7 +51,7 @@ def estimate(graph: GraphLike, game: GameName, **options: Unpack[MeasureKeywords
     >>> estimate(nx.path_graph(3), "degree").memory_bytes > 0
     True
     """
-    return Measure.of(game, options).estimate(data_of(graph))
+    return asking.estimate(InMemory(graph), game, options)
 
 
 @documented
@@ -70,4 +72,30 @@ def group_worth(
     >>> group_worth(nx.path_graph(5), "group-degree", [1, 2])
     2.0
     """
-    return Measure.of_one_group(game, options).worth(data_of(graph), group)
+    return asking.group_worth(InMemory(graph), game, group, options)
+
+
+@documented
+def save_report(
+    graph: GraphLike,
+    game: GameName,
+    path: FilePath,
+    *,
+    size: int | None = None,
+    resilience: bool = False,
+    **options: Unpack[MeasureKeywords],
+) -> Result:
+    """Write an HTML page on who matters, compared with the classic measure. Returns the scores.
+
+    graph, game: as for `centrality`.
+    path: the page to write, which ends in .html.
+    size=None: the members of the best group; 0 for none. Default: up to 20.
+    resilience=False: add the failure experiment.
+
+    Options, as for `centrality`. Under any value, communities colour the network:
+    {options}
+
+    Example:
+        save_report(graph, "betweenness", "page.html", community="team")
+    """
+    return asking.save_report(InMemory(graph), game, path, size, resilience, options)

@@ -18,6 +18,7 @@ for _command in (
         decide.explain,
         stored.load,
         stored.top,
+        stored.changes,
         stored.runs,
         stored.clear,
         operate.schedule,

@@ -2,8 +2,8 @@
 
 import time
 
+from gtc_neo4j.api.local import compile_kernels
 from gtc_neo4j.cli.framework import command, say
-from gtc_neo4j.errors import GtcError
 
 
 @command()
@@ -12,11 +12,6 @@ def compile() -> None:
 
     They are kept for this user, this release and this kind of processor.
     """
-    from gtc_neo4j.kernels.support.compiling import cache_folder
-    from gtc_neo4j.rehearsal import compile_kernels
 
-    if not (folder := cache_folder()):
-        raise GtcError("No folder for kernels is writable. Set NUMBA_CACHE_DIR to one that is.")
-    began = time.perf_counter()
-    compile_kernels()
+    began, folder = time.perf_counter(), compile_kernels()
     say(f"The kernels are compiled, in {time.perf_counter() - began:.0f} s, and kept in {folder}.")

@@ -6,31 +6,28 @@ from typing import Annotated, Any
 import typer
 
 import gtc_neo4j as gtc
-from gtc_neo4j.cli import render, sources
-from gtc_neo4j.cli.framework import command, refuse, say
-from gtc_neo4j.errors import InputError, require_extra
+from gtc_neo4j.cli import render
+from gtc_neo4j.cli.framework import File, Game, command, connect, refuse, say
+from gtc_neo4j.errors import InputError
 from gtc_neo4j.files.text import check_writable, read_text, refuse_overwriting, replacing
 from gtc_neo4j.options import (
     NOT_FOR_ONE_GROUP,
     ConnectionOptions,
     FileOptions,
     MeasureOptions,
+    Outputs,
     Selection,
-    Targets,
     WriteOptions,
     subset,
 )
 
-Game = Annotated[
-    str, typer.Argument(metavar="GAME", help="What a group is worth; see `gtc measures`.")
-]
-_JOB = (MeasureOptions, Selection, Targets, WriteOptions)
+_JOB = (MeasureOptions, Selection, Outputs, WriteOptions)
 
 
 @command(*_JOB, ConnectionOptions, FileOptions)
 def run(
     game: Game,
-    file: sources.File = None,
+    file: File = None,
     output: render.Output = None,
     format: render.Format = "table",
     limit: Annotated[
@@ -39,7 +36,7 @@ def run(
     ] = None,
     node_property: render.NodeProperties = None,
     estimate: Annotated[
-        bool, typer.Option("--estimate", help="Only estimate time and memory; write nothing.")
+        bool, typer.Option("--estimate", help="Only estimate time and memory; score nothing.")
     ] = False,
     export_rules: Annotated[
         str | None, typer.Option(metavar="FILE", help="With --method mcnet: save the rules.")
@@ -52,10 +49,9 @@ def run(
     gtc run degree --value owen --label Person --community team --write owen
     gtc run betweenness --file edges.csv --output scores.csv
     """
+    from gtc_neo4j.api import asking
     from gtc_neo4j.files.output import output_format, write_table
-    from gtc_neo4j.jobs.job import Job
 
-    job, measure = Job.of_one_measure(game, subset(options, *_JOB))
     refuse_overwriting((output, export_rules), (file, options.get("nodes")))
     if output:
         output_format(output)
@@ -63,15 +59,17 @@ def run(
         if not options.get("method", "").startswith("mcnet"):
             raise InputError("--export-rules needs path-betweenness with --method mcnet.")
         check_writable(export_rules)
-    with sources.opened(file, options) as source:
+    with asking.opened(file, options) as source:
         if estimate:
-            _show_estimate(measure.estimate(source.graph(measure)), format)
+            _show_estimate(asking.estimate(source, game, options), format, output)
             return
-        result, written, shown = source.run(job, measure, node_property or [])
-        render.summarize(result)
-        if written:
-            render.summarize_write(written, options.get("write") or options.get("write_community"))
-        table = render.best_first(render.with_properties(result.to_frame(), shown, result.exact))
+        done = asking.score(source, game, options, shown := node_property or [])
+        render.summarize(result := done.result)
+        if not file:
+            render.summarize_write(done, next(iter(Outputs.pick(options).given().values()), None))
+        table = render.best_first(
+            render.with_properties(result.to_frame(), source, shown, result.exact)
+        )
         if output:
             write_table(table, output)
             say(f"Saved {output}.")
@@ -85,17 +83,23 @@ def run(
             render.show(table[:limit], format)
 
 
-def _show_estimate(estimate: "gtc.Estimate", format: str) -> None:
+def _show_estimate(estimate: "gtc.Estimate", format: str, output: str | None) -> None:
     import pandas as pd
 
+    from gtc_neo4j.files.output import write_table
+
+    table = pd.DataFrame([vars(estimate)])
+    if output:
+        write_table(table, output)
+        say(f"Saved the estimate to {output}.")
     if format != "table":
-        render.show(pd.DataFrame([vars(estimate)]), format)
+        render.show(table, format)
         return
     units = ((86_400, "days"), (3_600, "hours"), (60, "minutes"), (0, "seconds"))
     size, unit = next(each for each in units if estimate.seconds >= 2 * each[0])
     typer.echo(
         f"Estimated time to compute: about {estimate.seconds / (size or 1):.1f} {unit}. "
-        f"Memory: about {estimate.memory_bytes / 1e6:,.0f} MB. Nothing was written."
+        f"Memory: about {estimate.memory_bytes / 1e6:,.0f} MB. No score was written."
     )
 
 
@@ -103,7 +107,7 @@ def _show_estimate(estimate: "gtc.Estimate", format: str) -> None:
 def report(
     game: Game,
     output: Annotated[str, typer.Option(metavar="FILE", help="The page to write.")] = "report.html",
-    file: sources.File = None,
+    file: File = None,
     resilience: Annotated[
         bool, typer.Option("--resilience", help="Add the simultaneous-failure experiment.")
     ] = False,
@@ -123,22 +127,11 @@ def report(
     gtc report betweenness --label Person --key name --output page.html
     gtc report degree --label Person --community team
     """
-    require_extra("report", "The report", "matplotlib", "jinja2")
-    from gtc_neo4j.report.communities import for_reading, measure_and_grouping
-    from gtc_neo4j.report.page import render_report
+    from gtc_neo4j.api import asking
 
-    measure, grouping = measure_and_grouping(game, options)
-    if not output.lower().endswith((".html", ".htm")):
-        raise InputError(f"The report is a web page, so end {output} in .html.")
-    check_writable(output)
     refuse_overwriting([output], (file, options.get("nodes")))
-    with sources.opened(file, options) as source:
-        graph = source.graph(for_reading(measure, grouping))
-        page, result = render_report(
-            graph, measure, grouping, source.captions, source.name, resilience, size
-        )
-    with replacing(output) as draft:
-        draft.write_text(page, encoding="utf-8")
+    with asking.opened(file, options) as source:
+        result = asking.save_report(source, game, output, size, resilience, options)
     render.summarize(result)
     say(f"Saved {output}.")
 
@@ -148,7 +141,7 @@ def measures(format: render.Format = "table") -> None:
     """List the games, their options, and how each value is computed."""
     import pandas as pd
 
-    from gtc_neo4j.measures import catalogue
+    from gtc_neo4j.analysis.measure import catalogue
 
     table = pd.DataFrame(catalogue())
     if format != "table":
@@ -170,7 +163,7 @@ def worth(
     members: Annotated[
         list[str], typer.Argument(metavar="NODE...", help="The group: ids, or values of --key.")
     ],
-    file: sources.File = None,
+    file: File = None,
     **options: Any,
 ) -> None:
     """Print what one group of nodes is worth in a game.
@@ -178,15 +171,11 @@ def worth(
     \b
     gtc worth betweenness Alice Bob --label Person --key name
     """
-    from gtc_neo4j.jobs.job import measure_options
-    from gtc_neo4j.measures import Measure
+    from gtc_neo4j.api import asking
 
-    measure = Measure.of_one_group(game, measure_options(game, options, Selection.pick(options)))
-    with sources.opened(file, options) as source:
-        graph = source.graph(measure)
-    with warnings.catch_warnings(record=True) as caught:
+    with asking.opened(file, options) as source, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", gtc.GtcWarning)
-        typer.echo(f"{measure.worth(graph, members, as_text=True):.12g}")
+        typer.echo(f"{asking.group_worth(source, game, members, options):.12g}")
     for warning in caught:
         say(str(warning.message))
 
@@ -222,7 +211,7 @@ def mcnet(
     if key or label or write:
         if not key:
             raise InputError("Give --key: the property that holds the players' names.")
-        with sources.connect(options) as database:
+        with connect(options) as database:
             writing = subset(options, WriteOptions)
             done = database.run_mcnet(
                 net, key=key, labels=label or (), value=value, write=write, **writing

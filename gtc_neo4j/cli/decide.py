@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gtc_neo4j.cli import render, sources
-from gtc_neo4j.cli.framework import command, say
-from gtc_neo4j.errors import InputError, counted
+from gtc_neo4j.cli import render
+from gtc_neo4j.cli.framework import File, Game, command, say
+from gtc_neo4j.errors import counted
 from gtc_neo4j.files.text import refuse_overwriting
 from gtc_neo4j.options import (
     NOT_FOR_ONE_GROUP,
@@ -14,8 +14,8 @@ from gtc_neo4j.options import (
     FileOptions,
     GroupOptions,
     MeasureOptions,
+    Outputs,
     Selection,
-    Targets,
     WriteOptions,
     subset,
 )
@@ -23,24 +23,17 @@ from gtc_neo4j.options import (
 if TYPE_CHECKING:
     import pandas as pd
 
-    from gtc_neo4j.explanations import Explanation
-    from gtc_neo4j.groups import Group
+    from gtc_neo4j.analysis.explanations import Explanation
+    from gtc_neo4j.analysis.groups import Group
+    from gtc_neo4j.api.asking import Source
 
-Game = Annotated[
-    str,
-    typer.Argument(
-        metavar="GAME", help="degree, group-degree, reach, closeness, betweenness or cascade."
-    ),
-]
-_GROUP_JOB = (GroupOptions, MeasureOptions, Selection, Targets, WriteOptions)
+_GROUP_JOB = (GroupOptions, MeasureOptions, Selection, Outputs, WriteOptions)
 
 
-@command(
-    *_GROUP_JOB, ConnectionOptions, FileOptions, without=(*NOT_FOR_ONE_GROUP, "write_community")
-)
+@command(*_GROUP_JOB, ConnectionOptions, FileOptions, without=NOT_FOR_ONE_GROUP)
 def select(
     game: Game,
-    file: sources.File = None,
+    file: File = None,
     output: render.Output = None,
     format: render.Format = "table",
     node_property: render.NodeProperties = None,
@@ -54,22 +47,19 @@ def select(
     gtc select degree --size 20 --label Person --key name --write seed
     gtc select closeness --size 5 --file roads.csv --weight km --include HQ
     """
+    from gtc_neo4j.api import asking
     from gtc_neo4j.files.output import output_format, write_table
-    from gtc_neo4j.jobs.job import Job
 
-    job, search = Job.of_one_group(game, subset(options, *_GROUP_JOB), as_text=True)
-    if file and search.request.candidate_where:
-        raise InputError("--candidate-where needs a database. With --file, give --candidates.")
     refuse_overwriting([output], (file, options.get("nodes")))
     if output:
         output_format(output)
-    with sources.opened(file, options) as source:
-        group, written, shown = source.run(job, search.measure, node_property or [])
-        render.summarize(group)
-        say(verdict(group, restricted=search.request.given().keys() != {"size"}))
-        if written:
-            render.summarize_write(written, options.get("write"), "members' ranks")
-        table = render.with_properties(group.to_frame(), shown, group.exact).reset_index()
+    with asking.opened(file, options) as source:
+        done = asking.best_group(source, game, options, shown := node_property or [])
+        render.summarize(group := done.result)
+        say(verdict(group, restricted=subset(options, GroupOptions).keys() != {"size"}))
+        if not file:
+            render.summarize_write(done, options.get("write"), "members' ranks")
+        table = render.with_properties(group.to_frame(), source, shown, group.exact).reset_index()
         if output:
             write_table(table, output)
             say(f"Saved {output}.")
@@ -99,7 +89,7 @@ def _rounded(number: float, stderr: float | None) -> str:
 def explain(
     game: Game,
     node: Annotated[str, typer.Argument(metavar="NODE", help="Its id, or its value of --key.")],
-    file: sources.File = None,
+    file: File = None,
     format: render.Format = "table",
     limit: Annotated[
         int | None,
@@ -115,13 +105,10 @@ def explain(
     """
     import pandas as pd
 
-    from gtc_neo4j import explanations
-    from gtc_neo4j.jobs.job import Job
+    from gtc_neo4j.api import asking
 
-    _, measure = Job.of_one_measure(game, subset(options, MeasureOptions, Selection))
-    explanations.refuse_unexplainable(measure)
-    with sources.opened(file, options) as source:
-        why = explanations.explain(measure, source.graph(measure), node, as_text=True)
+    with asking.opened(file, options) as source:
+        why = asking.explain(source, game, node, options)
         render.summarize(why)
         score = f"{why.score:.6g}" if why.exact else f"about {_rounded(why.score, why.stderr)}"
         say(f"{why.node} scores {score}.")
@@ -143,7 +130,7 @@ def explain(
     render.show(table if why.exact else table.assign(exact=False), format)
 
 
-def _show_tables(why: "Explanation", limit: int, source: sources.Source) -> None:
+def _show_tables(why: "Explanation", limit: int, source: "Source") -> None:
     table = _with_the_rest(why.sources, limit)
     render.show(
         render.named(table, source.captions(why.sources.index[:limit].tolist())),

@@ -5,10 +5,11 @@ from importlib import import_module
 from typing import Any
 
 import gtc_neo4j as gtc
-from gtc_neo4j.cli import render, sources
-from gtc_neo4j.cli.framework import command, say
-from gtc_neo4j.database.local.server import LocalServer
+from gtc_neo4j.api.local import LocalServer
+from gtc_neo4j.cli import render
+from gtc_neo4j.cli.framework import command, connect, say
 from gtc_neo4j.options import ConnectionOptions
+from gtc_neo4j.progress import Monitor, monitor, watched_by
 
 _LABEL = "KarateMember"
 _MEASURES: tuple[tuple[str, str, str, dict[str, Any]], ...] = (
@@ -17,13 +18,14 @@ _MEASURES: tuple[tuple[str, str, str, dict[str, Any]], ...] = (
 )
 
 
-def _club_and_classics() -> tuple[Any, dict[str, Any]]:
-    """All that needs no server. After an install, its imports alone take several seconds."""
+def _club_and_classics(shown: Monitor) -> tuple[Any, dict[str, Any]]:
+    """All that needs no server. After an install, its imports and its compiling take a while."""
     import networkx as nx
 
     club = nx.karate_club_graph()
     games = [game for _, game, _, _ in _MEASURES]
-    return club, {game: gtc.centrality(club, game, value="sizes:1-1").scores for game in games}
+    with watched_by(shown):
+        return club, {game: gtc.centrality(club, game, value="sizes:1-1").scores for game in games}
 
 
 @command(ConnectionOptions)
@@ -35,7 +37,7 @@ def demo(**options: Any) -> None:
     # The driver imports NumPy and pandas, which two threads cannot safely import at once.
     import_module("neo4j")
     meanwhile = ThreadPoolExecutor(1)
-    prepared = meanwhile.submit(_club_and_classics)
+    prepared = meanwhile.submit(_club_and_classics, monitor().without_bars())
     meanwhile.shutdown(wait=False)
     if not options.keys() & {"uri", "env_file"}:
         local = LocalServer().start()
@@ -47,10 +49,10 @@ def demo(**options: Any) -> None:
     import networkx as nx
     import pandas as pd
 
-    from gtc_neo4j.report.ranks import compare_ranks
+    from gtc_neo4j.analysis.ranks import compare_ranks
 
     factions = pd.Series(nx.get_node_attributes(club, "club"), name="faction").rename_axis("id")
-    with sources.connect(options) as database:
+    with connect(options) as database:
         edges = nx.to_pandas_edgelist(club)
         database.load(edges, factions.reset_index(), label=_LABEL, type="SPARS_WITH")
         say(f"Loaded the karate club: {len(club)} {_LABEL} nodes in two factions.")

@@ -5,27 +5,38 @@ import io
 import json
 import logging
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from typing import Annotated, Any
 
 import typer
 
+import gtc_neo4j as gtc
 from gtc_neo4j.errors import GtcError, GtcWarning, InputError, explaining_lack_of_memory
-from gtc_neo4j.options import Kind, Options, Spec, flag, subset
+from gtc_neo4j.options import ConnectionOptions, Kind, Options, Spec, subset
 from gtc_neo4j.progress import printable, show_progress
-from gtc_neo4j.spelling import on_command_line
+from gtc_neo4j.spelling import Reader, flag, read_by, spell
 
 Command = Callable[..., None]
 Debug = Annotated[bool, typer.Option("--debug", help="Show tracebacks.")]
+File = Annotated[
+    str | None,
+    typer.Option(metavar="EDGES", help="Read an edge list, GraphML or GML instead of a database."),
+]
+Game = Annotated[
+    str, typer.Argument(metavar="GAME", help="What a group is worth; see `gtc measures`.")
+]
 _TYPES: dict[Kind, tuple[Any, str | None]] = {
     Kind.TEXT: (str, "TEXT"),
     Kind.TEXTS: (list[str], "NAME"),
     Kind.INTEGER: (int, "N"),
     Kind.NUMBER: (float, "NUMBER"),
+    Kind.NUMBER_OR_PERCENT: (str, "NUMBER|N%"),
     Kind.SWITCH: (bool, None),
     Kind.NUMBER_OR_PROPERTY: (str, "NUMBER|PROPERTY"),
     Kind.NODES: (list[str], "NODE"),
@@ -45,7 +56,7 @@ def command(*groups: type[Options], without: tuple[str, ...] = ()) -> Callable[[
 
     def decorate(function: Command) -> Command:
         def run(debug: bool, **arguments: Any) -> None:
-            with _reporting(debug or State.debug):
+            with read_by(Reader("flags", takes)), _reporting(debug or State.debug):
                 given = {name: arguments.pop(name) for name in specs}
                 for name, value in given.items():
                     if value is not None and value != []:
@@ -54,7 +65,10 @@ def command(*groups: type[Options], without: tuple[str, ...] = ()) -> Callable[[
 
         own = inspect.signature(function).parameters.values()
         parameters = [each for each in own if each.kind != each.VAR_KEYWORD]
-        parameters += [_parameter(name, spec, defaults[name]) for name, spec in specs.items()]
+        takes = {*specs, *(each.name for each in parameters)}
+        takes |= {"labels"} if "label" in takes else set()
+        with read_by(Reader("flags")):
+            parameters += [_parameter(name, spec, defaults[name]) for name, spec in specs.items()]
         parameters.append(_keyword("debug", Debug, False))
         run.__name__, run.__doc__ = function.__name__, function.__doc__
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -71,11 +85,11 @@ def _keyword(name: str, annotation: Any, default: Any) -> inspect.Parameter:
 
 def _parameter(name: str, spec: Spec, default: Any) -> inspect.Parameter:
     kind, metavar = _TYPES[spec.kind]
-    text = spec.help + (" Repeatable." if kind == list[str] else "")
+    text = spec.spelled_help + (" Repeatable." if kind == list[str] else "")
     text += f" Default: {default:g}." if type(default) in (int, float) else ""
     metavar = "|".join(spec.choices) or metavar
     metavar = f"TYPE={metavar}" if spec.kind == Kind.TEXT_BY_TYPE else metavar
-    option = typer.Option(spec.flag or flag(name), help=text, metavar=metavar, show_default=False)
+    option = typer.Option(flag(name), help=text, metavar=metavar, show_default=False)
     return _keyword(name, Annotated[kind | None, option], None)
 
 
@@ -86,7 +100,7 @@ def _parsed(spec: Spec, value: Any) -> Any:
         if odd := [each for each in value if "=" not in each]:
             raise InputError(f"{spec.flag} needs a type, = and its setting, not {odd[0]!r}.")
         return dict(each.split("=", 1) for each in value)
-    if spec.kind == Kind.NUMBER_OR_PROPERTY:
+    if spec.kind in (Kind.NUMBER_OR_PROPERTY, Kind.NUMBER_OR_PERCENT):
         try:
             return float(value)
         except ValueError:
@@ -107,11 +121,30 @@ def _cypher_parameter(text: str) -> tuple[str, Any]:
 def refuse(options: Mapping[str, Any], reason: str, *groups: type[Options]) -> None:
     for group in groups:
         for name in subset(options, group):
-            raise InputError(f"{group.specs()[name].flag or flag(name)} has no effect {reason}.")
+            raise InputError(f"{spell(name)} has no effect {reason}.")
+
+
+def connect(options: Mapping[str, Any]) -> "gtc.Database":
+    return gtc.connect(**subset(options, ConnectionOptions))
 
 
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which stops a command as tidily as Ctrl-C does."""
+
+
+@contextmanager
+def _sigterm_as_interrupt() -> Iterator[None]:
+    def interrupt(_received: int, _frame: object) -> None:
+        raise _Terminated
+
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, interrupt))
+        yield
 
 
 @contextmanager
@@ -122,14 +155,15 @@ def _reporting(debug: bool) -> Iterator[None]:
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.encoding.startswith("utf"):
         sys.stdout.reconfigure(encoding="utf-8")  # names must not be lost to a narrow locale
     try:
-        with show_progress(), on_command_line(), explaining_lack_of_memory():
+        with _sigterm_as_interrupt(), show_progress(), explaining_lack_of_memory():
             yield
         sys.stdout.flush()
     except typer.Exit:
         raise
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         say("Interrupted.")
-        os._exit(130)  # everything is cleaned up; only a kernel's thread could keep us waiting
+        # Everything is cleaned up; only a kernel's thread could keep us waiting.
+        os._exit(128 + (signal.SIGTERM if isinstance(interrupt, _Terminated) else signal.SIGINT))
     except BrokenPipeError:  # as in `gtc run ... | head`
         os._exit(1)
     except Exception as error:

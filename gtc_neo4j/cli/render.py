@@ -1,7 +1,7 @@
 """Tables on standard output, summaries on standard error."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -13,10 +13,10 @@ from gtc_neo4j.progress import monitor, printable
 if TYPE_CHECKING:
     import pandas as pd
 
-    from gtc_neo4j.explanations import Explanation
-    from gtc_neo4j.groups import Group
-    from gtc_neo4j.jobs.outcome import Done
-    from gtc_neo4j.result import Result
+    from gtc_neo4j.analysis.explanations import Explanation
+    from gtc_neo4j.analysis.groups import Group
+    from gtc_neo4j.analysis.result import Result
+    from gtc_neo4j.api.asking import Done, Source
 
 Format = Annotated[
     Literal["table", "csv", "json"], typer.Option("--format", help="How to print the result.")
@@ -30,11 +30,6 @@ NodeProperties = Annotated[
 ]
 Limit = Annotated[int, typer.Option(min=1, metavar="N", help="Rows to show.")]
 _MOST_LISTED = 3  # of a list in a cell; CSV and JSON give all
-_DROPPED = {
-    "self_loops": "self-loops dropped",
-    "dangling": "relationships to unselected nodes dropped",
-    "without_community": "nodes without a community, each taken as its own",
-}
 
 
 def show(table: "pd.DataFrame", format: str = "table", title: str | None = None) -> None:
@@ -79,9 +74,14 @@ def _cell(value: Any) -> str:
 
 
 def with_properties(
-    table: "pd.DataFrame", properties: "pd.DataFrame", exact: bool
+    table: "pd.DataFrame", source: "Source", names: Sequence[str], exact: bool
 ) -> "pd.DataFrame":
     """An approximation says so in each row, wherever the file goes."""
+    import pandas as pd
+
+    properties = pd.DataFrame(
+        {name: source.graph.node_column(name) for name in names}, source.graph.nodes
+    )
     taken = {"node", "exact", *table}
     table = table.join(properties.rename(columns={name: f"{name} (property)" for name in taken}))
     return table if exact else table.assign(exact=False)
@@ -101,6 +101,8 @@ def show_top(result: "Result", table: "pd.DataFrame", names: Mapping[Any, str]) 
 
 
 def summarize(result: "Result | Group | Explanation") -> None:
+    from gtc_neo4j.analysis.result import note_on_input
+
     counts = result.counts
     size = [counted(counts[f"{noun}s"], noun) for noun in ("node", "edge") if f"{noun}s" in counts]
     size += [f"{counts[key]:,} {key}" for key in ("communities", "rules") if key in counts]
@@ -109,18 +111,13 @@ def summarize(result: "Result | Group | Explanation") -> None:
     kind = "exact" if result.exact else "APPROXIMATE"
     what = f"under {result.value}" if hasattr(result, "value") else "best group"
     say(f"{result.game} {what}: {', '.join(size)}; {kind}; {result.seconds:.2f} s.")
-    changes = [f"{text}: {counts[key]:,}" for key, text in _DROPPED.items() if counts.get(key)]
-    if "edges" in counts and (
-        merged := counts["relationships"] - counts["self_loops"] - counts["edges"]
-    ):
-        changes.append(f"parallel relationships merged: {merged:,}")
-    if changes:
-        say(f"Input: {'; '.join(changes)}.")
+    if note := note_on_input(counts):
+        say(note)
     for note in result.notes:
         monitor().say_once(note)
 
 
-def summarize_write(run: "Done", name: str | None, what: str = "scores") -> None:
+def summarize_write(run: "Done[Any]", name: str | None, what: str = "scores") -> None:
     if run.id is None:
         say(f"Nothing was written; --write PROPERTY stores the {what}.")
         return

@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from gtc_neo4j.cli import render
-from gtc_neo4j.cli.framework import command, say
-from gtc_neo4j.cli.sources import connect
+from gtc_neo4j.cli.framework import command, connect, say
 from gtc_neo4j.errors import InputError, counted
 from gtc_neo4j.options import ConnectionOptions, FileOptions, subset
 from gtc_neo4j.progress import printable
@@ -64,6 +63,9 @@ def top(
     limit: render.Limit = 10,
     label: Annotated[list[str] | None, typer.Option(help="Only nodes with this label.")] = None,
     key: Annotated[str | None, typer.Option(help="Property that names the nodes.")] = None,
+    per: Annotated[
+        str | None, typer.Option(metavar="PROPERTY", help="List the best of each community in it.")
+    ] = None,
     format: render.Format = "table",
     **options: Any,
 ) -> None:
@@ -71,14 +73,40 @@ def top(
 
     \b
     gtc top owen --label Person --key name --limit 20
+    gtc top owen --per team --limit 3
     """
     with connect(options) as database:
-        table = database.top(name, limit=limit, labels=label or (), key=key)
+        table = database.top(name, limit=limit, labels=label or (), key=key, per=per)
         history = database.runs(property=name)
     latest = history[history["status"] == "done"].drop_duplicates("job")
     if latest["exact"].eq(False).any():
         say(f"{name!r} holds approximate scores; see `gtc runs`.")
     render.show(table, format)
+
+
+@command(ConnectionOptions)
+def changes(
+    name: Property,
+    job: Annotated[str | None, typer.Option(help="Only this job's writes.")] = None,
+    format: render.Format = "table",
+    **options: Any,
+) -> None:
+    """Show the largest moves in a property's last write, and who entered or left the top ten.
+
+    \b
+    gtc changes owen
+    """
+    with connect(options) as database:
+        table = database.changes(name, job=job).reset_index()
+    if format != "table":
+        render.show(table, format)
+    elif table.empty:
+        say(f"Nothing moved in the last write of {name!r}, or it was the first.")
+    elif table["within_error"].any():
+        render.show(table.assign(within_error=table["within_error"].map({True: "yes", False: ""})))
+        say("A move that is within the errors of the estimates may be chance.")
+    else:
+        render.show(table.drop(columns="within_error"))
 
 
 @command(ConnectionOptions)
@@ -112,7 +140,9 @@ def runs(
         table["finished (UTC)"] = table["finished"].dt.strftime("%Y-%m-%d %H:%M:%S")
         shown = ["finished (UTC)", "job", "property", "game", "value", "status", "exact"]
         shown += ["written", "changed"]
-        render.show(table[shown + ["error"] * bool(table["error"].notna().any())])
+        render.show(
+            table[shown + [each for each in ("error", "warning") if table[each].notna().any()]]
+        )
 
 
 @command(ConnectionOptions)

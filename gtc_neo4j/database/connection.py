@@ -3,8 +3,12 @@
 import random
 import re
 import time
+import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import neo4j
@@ -15,6 +19,7 @@ from gtc_neo4j.database.settings import Settings, settings_from
 from gtc_neo4j.errors import DatabaseError, InputError, UnavailableError
 from gtc_neo4j.options import ConnectionOptions
 from gtc_neo4j.progress import monitor, pause
+from gtc_neo4j.stopping import stoppably
 from gtc_neo4j.version import __version__
 
 Outcome = TypeVar("Outcome")
@@ -25,6 +30,7 @@ OLDEST_SERVER = (5, 23)  # the first with CALL (x) { ... }
 _TRIES_AGAINST_OTHERS = 8
 # Shorter than any load balancer's patience with an idle connection, which it drops unannounced.
 _CONNECTION_LIFETIME = 60
+_reader = ContextVar("reader", default="")  # a tag on the transactions that a stop must end
 
 
 class Connection:
@@ -42,6 +48,7 @@ class Connection:
                 raise InputError(f"A driver has its own {min(extra)}. Give only the driver.")
             self._endpoint = Endpoint("your driver", "its user", options.database)
         self._driver = driver
+        self._endpoint = replace(self._endpoint, routes=isinstance(driver, neo4j.Neo4jDriver))
         # Shared with the driver's execute_query, so that a cluster reads its own writes.
         self._bookmarks = driver.execute_query_bookmark_manager
         try:
@@ -70,7 +77,7 @@ class Connection:
             raise DatabaseError(
                 f"The server at {self._endpoint.address} is {said}, and gtc needs Neo4j "
                 f"{OLDEST_SERVER[0]}.{OLDEST_SERVER[1]} or later. Upgrade it, or export the graph "
-                "and score it with --file."
+                "and score it from the file."
             )
 
     def close(self) -> None:
@@ -82,6 +89,9 @@ class Connection:
         self, *, write: bool = False, notify: bool = False, **settings: Any
     ) -> Iterator[Transaction]:
         """Commits at the end of the block. Explicit, so the driver never retries on its own."""
+        if reader := _reader.get():
+            pause(0)
+            settings["metadata"] = {"gtc_reader": reader, **settings.get("metadata", {})}
         with (
             self.translating(),
             self._driver.session(
@@ -112,6 +122,29 @@ class Connection:
 
     def write(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
         return self.run(lambda transaction: list(transaction.run(query, parameters)), write=True)
+
+    def reading_stoppably(self, work: Callable[[], Outcome]) -> Outcome:
+        """For reads that may be slow: when told to stop, it ends their statements on the server."""
+        reader = uuid.uuid4().hex
+
+        def tagged() -> Outcome:
+            _reader.set(reader)
+            return work()
+
+        ours = "metaData.gtc_reader = $reader"
+        return stoppably(tagged, partial(self.end_transactions, ours, write=False, reader=reader))
+
+    def end_transactions(self, condition: str, *, write: bool, **parameters: Any) -> None:
+        """Those of this user that meet the condition, on the writer or on a reader."""
+
+        def end(transaction: Transaction) -> None:
+            show = "SHOW TRANSACTIONS YIELD transactionId, metaData, status "
+            show += f"WHERE {condition} RETURN transactionId"
+            if found := transaction.run(show, parameters).value():
+                transaction.run("TERMINATE TRANSACTIONS $ids", ids=found).consume()
+
+        with suppress(DatabaseError):  # without the privilege, they run to their end
+            self.once(end, write=write)
 
     @contextmanager
     def translating(self) -> Iterator[None]:

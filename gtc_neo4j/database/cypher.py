@@ -50,10 +50,10 @@ def subquery(query: str) -> str:
 
 
 def mark_of(name: str) -> str:
-    """The property that holds [job, value] beside each value that gtc wrote.
+    """The property that holds [job, value, hint] beside each value that gtc wrote.
 
     It tells gtc's values from the user's and one job's from another's. Element ids cannot do
-    that, since Neo4j reuses them.
+    that, since Neo4j reuses them. The hint only tells a node from a copy of it.
     """
     return quote(f"{OWN_PREFIX}_{name}")
 
@@ -70,3 +70,5 @@ def is_ours(name: str, mark: str) -> str:
 
 # Binds n to the node of each element id in $ids, and i to its position.
 EACH_NODE = "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE elementId(n) = $ids[i]"
+# The number at the end of n's element id, which a dump and a restore keep.
+HINT = "coalesce(toFloatOrNull(last(split(elementId(n), ':'))), -1.0)"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from neo4j import exceptions
 
 from gtc_neo4j.errors import DatabaseError, GtcError, InputError, UnavailableError
+from gtc_neo4j.spelling import spell
 
 # What the driver raises for a value that Bolt has no type for.
 UNSENDABLE = (OverflowError, TypeError, ValueError)
@@ -43,6 +44,7 @@ class Endpoint:
     address: str
     username: str
     database: str | None
+    routes: bool = False  # as with neo4j://, so that another member may take the next try
 
     def translated(self, error: exceptions.Neo4jError | exceptions.DriverError) -> GtcError:
         if isinstance(error, exceptions.Neo4jError):
@@ -52,6 +54,8 @@ class Endpoint:
                 f"The connection to {self.address} broke during a commit, so the write happened "
                 "wholly or not at all. `gtc runs` shows which."
             )
+        if isinstance(error, exceptions.WriteServiceUnavailable) and not self.routes:
+            return self._on_a_follower()
         for cause in _causes(error):
             if isinstance(cause, ssl.SSLCertVerificationError):
                 return UnavailableError(
@@ -66,9 +70,25 @@ class Endpoint:
             )
         return DatabaseError(f"The Neo4j driver failed: {_first_line(error)}.")
 
+    def _on_a_follower(self) -> GtcError:
+        return DatabaseError(
+            f"Neo4j at {self.address} is a member of a cluster that takes no writes. Write "
+            "neo4j:// for bolt:// in the address, so that the driver finds the leader."
+        )
+
     def _from_server(self, error: exceptions.Neo4jError) -> GtcError:
         code, said = str(error.code), _first_line(error.message)
         title = code.rpartition(".")[2]
+        if title == "TokenExpired":  # retryable if the user's driver can renew it
+            kind = UnavailableError if error.is_retryable() else DatabaseError
+            return kind("The token for Neo4j has expired. Give the driver a way to renew it.")
+        if title == "CredentialsExpired":
+            return DatabaseError(
+                f"The password of {self.username} has expired, as a first one does. Change it in "
+                "Neo4j Browser or cypher-shell: ALTER CURRENT USER SET PASSWORD FROM 'old' TO 'new'"
+            )
+        if title == "NotALeader" and not self.routes:
+            return self._on_a_follower()
         if isinstance(error, exceptions.AuthError) or title == "AuthenticationRateLimit":
             return DatabaseError(
                 f"Neo4j at {self.address} refused the password for {self.username}. "
@@ -76,13 +96,13 @@ class Endpoint:
             )
         if title == "DatabaseNotFound":
             return DatabaseError(
-                f"Neo4j at {self.address} has no database {self.database!r}. "
-                "Check --database or NEO4J_DATABASE; SHOW DATABASES lists them."
+                f"Neo4j at {self.address} has no database {self.database!r}. Check "
+                f"{spell('database')} or NEO4J_DATABASE; SHOW DATABASES lists them."
             )
         if title in _READ_ONLY:
-            return DatabaseError(
-                "The database is read-only, so nothing was written. "
-                "Leave out --write, or connect to one that takes writes."
+            return (UnavailableError if self.routes and error.is_retryable() else DatabaseError)(
+                f"The database is read-only, so nothing was written. Leave out {spell('write')}, "
+                "or connect to one that takes writes."
             )
         if "Memory" in title:
             return TooLargeError(
@@ -92,8 +112,8 @@ class Endpoint:
         if title in _CONTENDED:
             return ContendedError(f"Other transactions kept getting in the way ({said}). Retry.")
         if title.startswith(_TIMED_OUT + _CUT_SHORT):
-            kind = TimedOutError if title.startswith(_TIMED_OUT) else CutShortError
-            return kind(f"The server ended the transaction: {said}.")
+            ending = TimedOutError if title.startswith(_TIMED_OUT) else CutShortError
+            return ending(f"The server ended the transaction: {said}.")
         if title == "AccessMode":
             return InputError("Your Cypher writes, but gtc runs it read-only. Remove the write.")
         if code.startswith("Neo.ClientError.Statement."):

@@ -8,7 +8,6 @@ import numpy as np
 from gtc_neo4j.engine.accuracy import Sampler, sample
 from gtc_neo4j.engine.coalitions import CoalitionDrawer, mean_of_draws, sample_marginals, sum_draws
 from gtc_neo4j.engine.problem import Problem
-from gtc_neo4j.engine.sampling import seeds
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.graph.communities import owners_of_copies
 from gtc_neo4j.kernels.support.arrays import Draw, Floats, Ints
@@ -25,7 +24,7 @@ Worth = Callable[[Ints], float]
 
 def can_enumerate(problem: Problem) -> bool:
     """Whether no node has more groups to join than among `MOST_ENUMERATED` nodes."""
-    if problem.size > MOST_ENUMERATED:
+    if len(problem.players) > MOST_ENUMERATED:
         return False
     if not (problem.coalitional and problem.communities):
         return True
@@ -35,7 +34,7 @@ def can_enumerate(problem: Problem) -> bool:
 
 def enumerate_game(problem: Problem, worth: Worth) -> Scores:
     """Exact, from every coalition, where `can_enumerate` allows it."""
-    bits = 1 << np.arange(problem.size)
+    bits = 1 << np.arange(len(problem.players))
     copy_bits = bits[owners_of_copies(problem.copies)]
     if isinstance(problem.value, CoalitionalValue):
         assert problem.communities is not None
@@ -44,8 +43,8 @@ def enumerate_game(problem: Problem, worth: Worth) -> Scores:
         pairs, places = problem.within_values()
         within = [pairs[place][0].coalition_chances(pairs[place][1]) for place in places]
     else:
-        community, between = np.zeros(problem.size, np.uint32), np.ones(1)
-        within = [problem.semivalue.coalition_chances(problem.size)]
+        community, between = np.zeros(len(problem.players), np.uint32), np.ones(1)
+        within = [problem.semivalue.coalition_chances(len(problem.players))]
     blocks = np.bincount(community, copy_bits).astype(np.int64)
     worth_of = cache(lambda mask: worth(np.flatnonzero(mask & bits)))
     scores = np.empty(len(community))
@@ -76,19 +75,20 @@ def sample_game(problem: Problem, worth: Worth, *, shareable: bool = True) -> Sc
     levels = (value.between, value.within) if isinstance(value, CoalitionalValue) else (value,)
     by_orders = all(level is SHAPLEY for level in levels)
     marginals = partial(_along_order if by_orders else _into_coalitions, worth, drawer)
-    steps = _STEPS_PER_CALL * problem.size
+    steps = _STEPS_PER_CALL * len(problem.players)
     if shareable or problem.executor.trial:
         return sample_marginals(problem, drawer, marginals, DEFAULT_DRAWS, steps)
 
-    def draw(count: int) -> Scores:
-        sums = np.zeros(len(drawer.community) + problem.size)
-        with stage("random groups", count) as advance:
-            for seed in seeds(problem, count)[:, None]:
-                sums += sum_draws(drawer, marginals, seed)
+    def draw(samples: range) -> Floats:
+        sums = sum_draws(drawer, marginals, range(0))
+        with stage("random groups", len(samples)) as advance:
+            for number in samples:
+                sums += sum_draws(drawer, marginals, range(number, number + 1))
                 advance(1)
-        return mean_of_draws(problem, sums, count)
+        return sums
 
-    return sample(problem, Sampler.pooling(draw, "random groups", steps), DEFAULT_DRAWS)
+    sampler = Sampler.summing(draw, partial(mean_of_draws, problem, None), "random groups", steps)
+    return sample(problem, sampler, DEFAULT_DRAWS)
 
 
 def _along_order(worth: Worth, drawer: CoalitionDrawer, draw: Draw) -> Floats:

@@ -15,9 +15,24 @@ from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.game import called
 from gtc_neo4j.engine.hit_lists import spans
 from gtc_neo4j.engine.problem import Problem
-from gtc_neo4j.engine.sampling import sample_total, samples_some, widened, with_variance_by_node
+from gtc_neo4j.engine.sampling import (
+    is_seldom_met,
+    sample_total,
+    samples_some,
+    squared_credits,
+    weighty,
+    widened,
+    with_variance_by_node,
+)
 from gtc_neo4j.engine.scores import Scores
-from gtc_neo4j.engine.searches import clustered_nodes, search_steps, whole_graph_steps
+from gtc_neo4j.engine.searches import (
+    clustered_nodes,
+    is_small,
+    search_steps,
+    steady_steps,
+    whole_graph_steps,
+)
+from gtc_neo4j.engine.strata import Strata
 from gtc_neo4j.graph.arcs import build_arcs, renumbered, tails_of
 from gtc_neo4j.kernels.closeness import nested_balls, sweep
 from gtc_neo4j.kernels.closeness.by_community import credit_by_community
@@ -35,7 +50,6 @@ _SWEEP_LEAST_SHARE = 1 / 1_000
 _SHARED_BY = 16  # a sweep costs each of its centres this part of a search
 _FIRST_CENTRES = 128
 _FEWEST_SMALL, _MOST_SMALL_STEPS = 48, 3e7  # nodes in each small ball, and in all together
-_SELDOM = 5
 
 
 def balls_of(problem: Problem) -> nested_balls.Balls:
@@ -68,7 +82,7 @@ def _decayed_by_function(function: Callable[[float], float], distances: Floats) 
 def suits_sweeps(balls: nested_balls.Balls) -> bool:
     """Whether searching from 64 centres at once is possible, and pays."""
     arcs = balls.incoming
-    if len(arcs.weights) or balls.decay == nested_balls.FLAT:
+    if len(arcs.weights) or balls.decay == nested_balls.FLAT or is_small(arcs):
         return False
     return search_steps(arcs) >= _SWEEP_LEAST_SHARE * whole_graph_steps(arcs)
 
@@ -78,7 +92,8 @@ def solve_balls(problem: Problem) -> Scores:
     if samples_some(problem):
         return sample(problem, _BallSampler(problem, balls).sampler(), problem.size)
     if problem.options.error:
-        exact_steps = rival_of(problem.size * _steps_a_centre(balls, None))
+        centres = np.flatnonzero(balls.worth)
+        exact_steps = rival_of(len(centres) * _steps_a_centre(problem, balls, centres))
         if exact_steps and (
             scores := to_accuracy(problem, _BallSampler(problem, balls).sampler(), exact_steps)
         ):
@@ -88,9 +103,8 @@ def solve_balls(problem: Problem) -> Scores:
 
 
 def _exactly(problem: Problem, balls: nested_balls.Balls) -> Scores:
-    everyone = np.arange(problem.size, dtype=np.uint32)
     if not suits_sweeps(balls):
-        return Scores(_credit(problem, balls, everyone)[nested_balls.GAIN])
+        return Scores(_credit(problem, balls, _centres_of(balls))[nested_balls.GAIN])
     order = clustered_nodes(balls.incoming, sweep.WIDTH)
     chances = problem.hit_chances(problem.size)
     sizes = np.diff(chances.copies).astype(np.int64)[order]
@@ -101,18 +115,23 @@ def _exactly(problem: Problem, balls: nested_balls.Balls) -> Scores:
     )
     balls = balls._replace(incoming=renumbered(balls.incoming, order), worth=balls.worth[order])
     gains = np.empty(len(copies))
-    gains[copies] = _sweep(problem, balls, chances, everyone, rows=1)[0]
+    gains[copies] = _sweep(problem, balls, chances, _centres_of(balls), rows=1)[0]
     return Scores(gains)
 
 
-def _steps_a_centre(balls: nested_balls.Balls, centres: Nodes | None) -> float:
+def _centres_of(balls: nested_balls.Balls) -> Nodes:
+    """Those that are worth something; but one at least, so that there is a batch."""
+    return np.flatnonzero(balls.worth if balls.worth.any() else [1]).astype(np.uint32)
+
+
+def _steps_a_centre(problem: Problem, balls: nested_balls.Balls, centres: Ints) -> float:
     if suits_sweeps(balls):
         return whole_graph_steps(balls.incoming) / _SHARED_BY
-    return 2 * search_steps(balls.incoming, centres, balls.radius)
+    return 2 * steady_steps(problem, balls.incoming, centres, balls.radius)
 
 
 class _BallSampler:
-    """Small balls exactly, large ones from a sample of centres.
+    """Small balls exactly, large ones from a sample of centres that are drawn by weight.
 
     Most of a score comes from the few small balls that hold the node, which a sample would miss.
     """
@@ -123,45 +142,50 @@ class _BallSampler:
         # So large that each node is in about eight of the sampled balls, if that is affordable.
         wanted = min(max(samples, min(8 * size // samples, 1_024)), 4_096)
         small = min(wanted, max(_FEWEST_SMALL, int(_MOST_SMALL_STEPS / size)))
-        everyone = np.arange(size, dtype=np.uint32)
         with problem.executor.in_earnest() if problem.options.error else nullcontext():
-            near = _credit(problem, balls._replace(most=small), everyone)
-        self._near = Scores(near[nested_balls.GAIN], np.zeros(size), exact=False)
-        is_unfinished = near[nested_balls.UNFINISHED, :size] > 0
-        self._centres = problem.random.permutation(everyone[is_unfinished])
+            near = _credit(problem, balls._replace(most=small), _centres_of(balls))
+        self._near = Scores(near[nested_balls.GAIN], np.zeros(size))
+        self._centres = np.flatnonzero(near[nested_balls.UNFINISHED, :size] * balls.worth)
+        self._strata = Strata(problem.stream("centres"), self._centres, balls.worth)
         self._far = balls._replace(fewest=small)
         self._sweeps = suits_sweeps(self._far)
         self._chances = problem.hit_chances(size)
-        self._is_unfinished = np.repeat(is_unfinished, np.diff(self._chances.copies))  # by copy
-        self._sums, self._drawn = np.zeros((2, len(self._is_unfinished))), 0
+        counts = np.diff(self._chances.copies)
+        # By stratum and copy: whether one of those centres' balls could hold it.
+        self._exposed = [
+            np.repeat(search.reached_by_any(balls.incoming, each), counts)
+            for each in self._strata.members
+        ]
+        self._sums = np.zeros((len(self._exposed), 2, len(self._chances.community)))
 
     def sampler(self) -> Sampler:
         return Sampler(
             extend=self._extend,
             unit="distant nodes",
-            steps=_steps_a_centre(self._far, self._centres if len(self._centres) else None),
+            steps=_steps_a_centre(self._problem, self._far, self._centres),
             first=_FIRST_CENTRES,
-            most=max(2, len(self._centres)),
+            fewest=self._strata.fewest,
+            most=max(2, len(self._strata)),
         )
 
     def _extend(self, count: int) -> Scores:
-        problem, centres = self._problem, self._centres[self._drawn : self._drawn + count]
-        if not len(centres):
-            return self._near
-        if self._sweeps:
-            self._sums += _sweep(problem, self._far, self._chances, centres, rows=2)
-        else:
-            self._sums += _credit(problem, self._far, centres)[:2]
-        self._drawn += len(centres)
-        sums, squares = self._sums
-        # A node that few centres reach may have been missed by all; its own is the first of them.
-        is_seldom_met = self._is_unfinished & (sums**2 <= _SELDOM * squares)
-        drawn = self._chances.copies[self._centres[: self._drawn]]
-        times_met = sums[drawn] ** 2 / np.maximum(squares[drawn], 1e-300)  # in effect
-        own = squares[drawn] / np.maximum(times_met, 1)
-        squares = squares + is_seldom_met * own.mean()
-        far = sample_total(sums, squares, self._drawn, len(self._centres))
-        return self._near + with_variance_by_node(problem, widened(far, squares > 0))
+        problem, scores = self._problem, self._near
+        for stratum, centres in enumerate(self._strata.draw(count)):
+            if len(centres) and self._sweeps:
+                self._sums[stratum] += _sweep(problem, self._far, self._chances, centres, rows=2)
+            elif len(centres):
+                self._sums[stratum] += _credit(problem, self._far, centres)[:2]
+            scores += with_variance_by_node(problem, self._estimate(stratum))
+        return scores
+
+    def _estimate(self, stratum: int) -> Scores:
+        members, drawn = self._strata.members[stratum], int(self._strata.drawn[stratum])
+        sums, squares = self._sums[stratum]
+        # The centres near a node may all have been missed. They pay it as they pay themselves.
+        own = self._chances.copies[members[:drawn]]
+        missed = weighty(squared_credits(sums[own], squares[own]))
+        squares = squares + missed * (self._exposed[stratum] & is_seldom_met(sums, squares))
+        return widened(sample_total(sums, squares, drawn, len(members)), squares > 0)
 
 
 def _sweep(

@@ -13,9 +13,7 @@ from gtc_neo4j.engine.hit_lists import owners_of, spans
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.kernels.hits import credits_of
-from gtc_neo4j.kernels.support.arrays import Floats, HitChances, Hits
-
-SOURCES, SQUARES, INTERACTIONS = range(3)
+from gtc_neo4j.kernels.support.arrays import Floats, Hits
 
 
 @dataclass(frozen=True)
@@ -44,23 +42,23 @@ def interaction_table(problem: Problem, largest: int) -> Floats | None:
     return np.concatenate(([0.0], -avoid[:-1]))
 
 
-def split_hits(hits: Hits, node: int, chances: HitChances, table: Floats | None) -> Floats:
-    """By node, in the rows SOURCES, SQUARES (of single credits, by owner) and INTERACTIONS."""
-    size = len(chances.copies) - 1
-    credits, owners = credits_of(node, hits, chances), owners_of(hits)
-    rows = np.zeros((3, size))
-    rows[SOURCES] = np.bincount(owners, credits, size)
-    rows[SQUARES] = np.bincount(owners, credits**2, size)
+def split_hits(
+    hits: Hits, credits: Floats, node: int, size: int, table: Floats | None
+) -> tuple[Floats, Floats]:
+    """By node: the sources and the interactions. `credits` is what each set pays the node."""
+    sources, interactions = np.zeros((2, size))
+    sources += np.bincount(owners_of(hits), credits, size)
     if table is not None:
         held = np.searchsorted(hits.starts, np.flatnonzero(hits.nodes == node), "right") - 1
         sizes = np.diff(hits.starts)[held]
         indices = np.repeat(hits.worths[held] * table[sizes - 1], sizes)
-        rows[INTERACTIONS] = np.bincount(hits.nodes[spans(hits.starts[held], sizes)], indices, size)
-    return rows
+        interactions += np.bincount(hits.nodes[spans(hits.starts[held], sizes)], indices, size)
+    return sources, interactions
 
 
 def explain_hits(problem: Problem, hits: Hits, node: int) -> Breakdown:
     largest = int(np.diff(hits.starts).max())
     table = interaction_table(problem, largest)
-    rows = split_hits(hits, node, problem.hit_chances(largest), table)
-    return Breakdown(rows[SOURCES], None if table is None else rows[INTERACTIONS])
+    credits = credits_of(node, hits, problem.hit_chances(largest))
+    sources, interactions = split_hits(hits, credits, node, problem.size, table)
+    return Breakdown(sources, None if table is None else interactions)

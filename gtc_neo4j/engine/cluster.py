@@ -72,8 +72,8 @@ def _translating() -> Iterator[None]:
         raise
     except Exception as error:
         raise GtcError(
-            f"The Dask cluster failed: {error!r}. Every worker needs this version of gtc-neo4j, "
-            "and memory for the graph."
+            f"The Dask cluster failed: {error!r}. Its scheduler and every worker need this "
+            "version of gtc-neo4j, and memory for the graph."
         ) from error
 
 

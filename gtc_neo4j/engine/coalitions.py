@@ -7,13 +7,17 @@ from functools import partial
 import numpy as np
 
 from gtc_neo4j.engine.accuracy import Sampler, sample
+from gtc_neo4j.engine.draws import Stream, as_uniform, mixed
 from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.problem import Problem
-from gtc_neo4j.engine.sampling import mean_by_copy, seeds
+from gtc_neo4j.engine.sampling import mean_by_copy, squared_credits, with_unseen
 from gtc_neo4j.engine.scores import Scores
-from gtc_neo4j.graph.communities import summed_by_node
+from gtc_neo4j.graph.communities import owners_of_copies, summed_by_node
 from gtc_neo4j.kernels.support.arrays import Draw, Floats, Ints, Nodes
+from gtc_neo4j.kernels.support.random import Roster, random_ranks
 from gtc_neo4j.values import CoalitionalValue
+
+_OF_COMMUNITIES = np.uint64(2**63)  # any token that no community has
 
 
 @dataclass(frozen=True)
@@ -28,36 +32,51 @@ class CoalitionDrawer:
     within: Floats
     places: Ints
     offsets: Ints
+    roster: Roster
+    stream: Stream
+    share: float  # of the other communities or of fellow members, whichever is more, on average
 
     @classmethod
     def of(cls, problem: Problem) -> "CoalitionDrawer":
+        stream = problem.stream("coalitions")
         if isinstance(problem.value, CoalitionalValue):
             assert problem.communities is not None
-            community = problem.communities.numbers
+            community, names = (
+                problem.communities.numbers,
+                problem.communities.tokens(stream.tokens),
+            )
             between = problem.value.between.sizes(problem.communities.count)
             pairs, places = problem.within_values()
         else:
-            community, between = np.zeros(problem.size, np.uint32), np.ones(1)
-            pairs, places = [(problem.semivalue, problem.size)], np.zeros(1, np.int64)
-        tables = [i + _cumulative(each.sizes(size)) for i, (each, size) in enumerate(pairs)]
-        offsets = np.cumsum([0, *map(len, tables)])[places]
-        sizes = np.bincount(community)
-        within = np.concatenate(tables)
-        return cls(community, problem.copies, sizes, _cumulative(between), within, places, offsets)
+            community, names = np.zeros(len(problem.players), np.uint32), np.ones(1, np.uint64)
+            between = np.ones(1)
+            pairs, places = [(problem.semivalue, len(problem.players))], np.zeros(1, np.int64)
+        chances = [each.sizes(size) for each, size in pairs]
+        tables = [i + _cumulative(each) for i, each in enumerate(chances)]
+        sizes, grouped = np.bincount(community), np.argsort(community, kind="stable")
+        tokens = stream.tokens[owners_of_copies(problem.copies)[grouped]]
+        return cls(
+            community=community,
+            copies=problem.copies,
+            sizes=sizes,
+            between=_cumulative(between),
+            within=np.concatenate(tables),
+            places=places,
+            offsets=np.cumsum([0, *map(len, tables)])[places],
+            roster=Roster(grouped.astype(np.uint32), np.append(0, np.cumsum(sizes)), tokens, names),
+            stream=stream,
+            share=max(float(each @ np.linspace(0, 1, len(each))) for each in (between, *chances)),
+        )
 
-    def draw(self, random: np.random.Generator) -> Draw:
-        order = random.permutation(len(self.community))
-        order = order[np.argsort(self.community[order], kind="stable")]
-        member_rank = np.empty(len(order), np.int64)
-        firsts = np.cumsum(self.sizes) - self.sizes
-        member_rank[order] = np.arange(len(order)) - firsts[self.community[order]]
-        spots = self.places + random.random(len(self.sizes))
-        members = np.searchsorted(self.within, spots, "right") - self.offsets
+    def draw(self, salt: np.uint64) -> Draw:
+        community_rank, member_rank = random_ranks(self.roster, salt)
+        # One number for each community's size, and a last one for the number of communities.
+        tokens = np.append(self.roster.community_tokens, _OF_COMMUNITIES)
+        spots = as_uniform(mixed(tokens + salt))
+        members = np.searchsorted(self.within, self.places + spots[:-1], "right") - self.offsets
+        communities = np.searchsorted(self.between, spots[-1], "right")
         return Draw(
-            random.permutation(len(self.sizes)),
-            int(np.searchsorted(self.between, random.random(), "right")),
-            member_rank,
-            np.minimum(members, self.sizes - 1),
+            community_rank, int(communities), member_rank, np.minimum(members, self.sizes - 1)
         )
 
 
@@ -67,20 +86,37 @@ def _cumulative(chances: Floats) -> Floats:
 
 
 def sum_draws(
-    drawer: CoalitionDrawer, marginals: Callable[[Draw], Floats], batch_seeds: Nodes
+    drawer: CoalitionDrawer, marginals: Callable[[Draw], Floats], samples: range
 ) -> Floats:
-    """Over one draw per seed: the gains by copy, followed by their squares by node."""
+    """The gains by copy, then their squares by node, and last how many of those were not 0."""
     sums, squares = np.zeros(len(drawer.community)), np.zeros(len(drawer.copies) - 1)
-    for seed in batch_seeds:
-        gains = marginals(drawer.draw(np.random.default_rng(seed)))
+    credits = 0
+    for salt in drawer.stream.salts(samples):
+        gains = marginals(drawer.draw(salt))
+        by_node = summed_by_node(gains, drawer.copies)
         sums += gains
-        squares += summed_by_node(gains, drawer.copies) ** 2
-    return np.concatenate((sums, squares))
+        squares += by_node**2
+        credits += int(np.count_nonzero(by_node))
+    return np.concatenate((sums, squares, [credits]))
 
 
-def mean_of_draws(problem: Problem, sums: Floats, count: int) -> Scores:
-    """From what `sum_draws` gives."""
-    return mean_by_copy(problem, sums[: -problem.size], sums[-problem.size :], count)
+def mean_of_draws(problem: Problem, jumps: Floats | None, sums: Floats, count: int) -> Scores:
+    """From what `sum_draws` gives.
+
+    jumps: by node, the size of a gain that the draws may have missed; 0 if all must be alike.
+        Without it, that is the size of the gains that were seen.
+    """
+    gains, squares, credits = (
+        sums[: -len(problem.players) - 1],
+        sums[-len(problem.players) - 1 : -1],
+        sums[-1],
+    )
+    if jumps is None:
+        jumps = np.full(len(problem.players), np.sqrt(squares.sum() / credits) if credits else 1.0)
+    else:  # gains that are skewed to the large side have larger ones still
+        seen = np.sqrt(squared_credits(problem.by_node(gains), squares))
+        jumps = np.where(jumps > 0, np.maximum(jumps, seen), 0.0)
+    return with_unseen(mean_by_copy(problem, gains, squares, count), jumps / count)
 
 
 def sample_marginals(
@@ -89,12 +125,13 @@ def sample_marginals(
     marginals: Callable[[Draw], Floats],
     default: int,
     steps: float,
+    jumps: Floats | None = None,
 ) -> Scores:
     """The mean of what each player adds in a draw, which takes about that many steps."""
     work = partial(sum_draws, drawer, marginals)
 
-    def draw(count: int) -> Scores:
-        sums = problem.executor.total(problem.game_name, work, split(seeds(problem, count), steps))
-        return mean_of_draws(problem, sums, count)
+    def draw(samples: range) -> Floats:
+        return problem.executor.total(problem.game_name, work, split(samples, steps))
 
-    return sample(problem, Sampler.pooling(draw, "random groups", steps), default)
+    estimate = partial(mean_of_draws, problem, jumps)
+    return sample(problem, Sampler.summing(draw, estimate, "random groups", steps), default)

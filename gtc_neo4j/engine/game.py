@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from gtc_neo4j.engine.breakdown import Breakdown
-from gtc_neo4j.engine.groups.greedy import Choice, Wish
+from gtc_neo4j.engine.groups.greedy import Choice, Constraints
 from gtc_neo4j.engine.problem import Problem, Weights
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import InputError
@@ -16,8 +16,8 @@ from gtc_neo4j.options import MeasureOptions
 from gtc_neo4j.values import Value
 
 Family = Literal["semivalues", "coalitional", "ordered"]
-DISTANCE_OPTIONS = ("weight", "aggregate", "default_weight", "invert_weight")
-STRENGTH_OPTIONS = ("weight", "aggregate", "default_weight")
+DISTANCE_OPTIONS = ("weight", "aggregate", "default_weight", "min_weight", "invert_weight")
+STRENGTH_OPTIONS = ("weight", "aggregate", "default_weight", "min_weight")
 
 
 @dataclass(frozen=True)
@@ -40,18 +40,24 @@ class Game:
     worth: Callable[[Problem, Ints], float]  # of the group with the nodes at these positions
     # The game in which a lone node is worth the classic measure to compare with; maybe this one.
     classic: str
+    alone: str = "what the node is worth alone"  # this game's own classic measure, in words
     # What a relationship's weight means, which decides how parallel relationships merge.
     weights: Weights | None = None
-    select: Callable[[Problem, Wish], Choice] | None = None  # the best group
+    takes_zero: bool = False  # as a distance, which leaves the number of shortest paths undefined
+    select: Callable[[Problem, Constraints], Choice] | None = None  # the best group
     explain: Callable[[Problem, int], Breakdown] | None = None  # the node at this position
     samples_worth: bool = False  # whether `worth` is an estimate
     samples_groups: bool = False  # whether `select` works on a sample
+    is_global: bool = False  # whether one node's score takes a search from every node
+    about_substitutes: str = ""  # what a reader must know of them in this game
     # Refuses combinations of options before any data is read.
     check: Callable[[MeasureOptions, Value], None] = lambda _options, _value: None
 
     def __post_init__(self) -> None:
         if "samples" in self.options and "error" not in self.options:
             object.__setattr__(self, "options", (*self.options, "error"))
+        if "node_weight" in self.options and "default_node_weight" not in self.options:
+            object.__setattr__(self, "options", (*self.options, "default_node_weight"))
         if "weight" in self.options and self.weights is None:
             raise TypeError(f"{self.name} takes a weight, so it must declare what `weights` are.")
 

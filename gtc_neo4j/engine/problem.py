@@ -9,14 +9,16 @@ from typing import Any, Literal
 
 import numpy as np
 
+from gtc_neo4j.engine.draws import Stream
 from gtc_neo4j.engine.executors import Executor
 from gtc_neo4j.errors import GtcWarning, InputError
 from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.communities import Communities, summed_by_node
 from gtc_neo4j.graph.data import GraphData, Weighting
+from gtc_neo4j.graph.players import Players
 from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, HitChances, Ints, Nodes
-from gtc_neo4j.options import MeasureOptions, flag
-from gtc_neo4j.spelling import for_caller
+from gtc_neo4j.options import BY_IN_DEGREE, MeasureOptions
+from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import SHAPLEY, CoalitionalValue, Semivalue, Value
 
 Weights = Literal["distances", "strengths", "probabilities"]
@@ -35,9 +37,17 @@ class Problem:
     executor: Executor
     notes: list[str] = field(default_factory=list)
     counts: dict[str, int] = field(default_factory=dict)
+    # What `error` drew and how many: first in the last run, to start from, and then in this one.
+    sample: tuple[str, int] | None = None
+    takes_zero: bool = False
+
+    @property
+    def players(self) -> Players:
+        return self.graph.players
 
     @property
     def size(self) -> int:
+        """The number of nodes."""
         return len(self.graph)
 
     @property
@@ -49,13 +59,14 @@ class Problem:
     def coalitional(self) -> bool:
         return isinstance(self.value, CoalitionalValue)
 
-    @cached_property
-    def random(self) -> np.random.Generator:
-        return np.random.default_rng(self.options.seed or 0)
+    def stream(self, purpose: str) -> Stream:
+        """The source of every random draw."""
+        return Stream.of(self.players.tokens, self.options.seed or 0, purpose)
 
     @cached_property
     def outgoing(self) -> Arcs:
-        return self._arcs(reverse=False) if self.graph.directed else self.incoming
+        is_mirrored = not self.graph.directed and self.options.probability != BY_IN_DEGREE
+        return self.incoming if is_mirrored else self._arcs(reverse=False)
 
     @cached_property
     def incoming(self) -> Arcs:
@@ -69,24 +80,46 @@ class Problem:
         other.outgoing, other.incoming = self.outgoing, self.incoming
         return other
 
+    def beside(self) -> "Problem":
+        """For a side computation with the same options, whose notes the user does not need."""
+        other = self.under(self.value)
+        other.options = self.options
+        return other
+
+    def _chances(self, reverse: bool) -> Arcs:
+        graph, probability = self.graph, self.options.probability
+        arcs = graph.chances(probability, self.options.aggregate, reverse=reverse)
+        self.counts["edges"] = edges = len(arcs.heads) // (1 if graph.directed else 2)
+        halved = not graph.directed and 2 * edges <= len(graph.sources)
+        adds_up = probability != BY_IN_DEGREE and not self.options.aggregate
+        if (
+            adds_up
+            and halved
+            and graph.lists_ties_from_both_ends(graph.stored_chances(probability))
+        ):
+            self.warn(
+                "Every tie is listed from both ends, so it gets two chances to pass a thing on. "
+                f"For one, use {spell('aggregate', 'max')}, or list each tie once."
+            )
+        return arcs
+
     def _arcs(self, reverse: bool) -> Arcs:
         if self.weights == "probabilities":
-            arcs = self.graph.chances(self.options.probability, reverse=reverse)
-            self.counts["edges"] = len(arcs.heads) // (1 if self.graph.directed else 2)
-            return arcs
+            return self._chances(reverse)
         options, weighting = self.options, None
         distances = self.weights == "distances"
         if options.weight or options.aggregate:
             usual = "min" if distances and not options.invert_weight else "sum"
             aggregate = options.aggregate or usual
-            weighting = Weighting(
-                options.weight, aggregate, options.default_weight, options.invert_weight
+            takes_zero = self.takes_zero and not options.invert_weight
+            weighting = Weighting.of(
+                options, aggregate, invert=options.invert_weight, takes_zero=takes_zero
             )
         arcs = self.graph.arcs(weighting, reverse=reverse)
         self.counts["edges"] = len(arcs.heads) // (1 if self.graph.directed else 2)
         if weighting:
             self._point_out_odd_weights(weighting, self.counts["edges"])
-        weights = arcs.weights
+        weights = arcs.weights[arcs.weights > 0] if self.takes_zero else arcs.weights
         if distances and len(weights) and weights.min() < arcs.tolerance * weights.max():
             self.notes.append(
                 "The weights span over ten orders of magnitude. Paths whose lengths differ by "
@@ -98,14 +131,22 @@ class Problem:
         graph, name = self.graph, weighting.name
         adds_up = weighting.aggregate in ("sum", "count") and self.options.aggregate != "sum"
         halved = not graph.directed and 2 * edges <= len(graph.sources)
-        if adds_up and halved and graph.lists_ties_from_both_ends(weighting):
-            remedy = "use --aggregate max" if name else "leave out --aggregate count"
+        if adds_up and halved and graph.lists_ties_from_both_ends(graph.stored_weights(weighting)):
+            remedy = (
+                f"use {spell('aggregate', 'max')}"
+                if name
+                else f"leave out {spell('aggregate', 'count')}"
+            )
             self.warn(
                 "Every tie is listed from both ends, so its strength counts twice. To count it "
                 f"once, {remedy}, or list each tie once."
             )
-        if name in graph.origin.strengths and self.weights == "distances" and not weighting.invert:
-            self.warn(f"{name!r} is a strength, but is used as a distance. Add --invert-weight.")
+        is_strength = name in graph.origin.strengths or weighting.aggregate == "count"
+        if is_strength and self.weights == "distances" and not weighting.invert:
+            what = repr(name) if name else "The number of parallel relationships"
+            self.warn(
+                f"{what} is a strength, but is used as a distance. Add {spell('invert_weight')}."
+            )
 
     @cached_property
     def node_weights(self) -> Floats:
@@ -118,17 +159,22 @@ class Problem:
         """An option that is one number, or a number for each node."""
         if isinstance(given, float):
             if not fits(np.array([given]))[0]:
-                raise InputError(f"{flag(name)} must be {needed}, not {given:g}.")
+                raise InputError(f"{spell(name)} must be {needed}, not {given:g}.")
             return np.full(self.size, given)
         column = self.graph.node_column(given)
-        numbers = columns.as_numbers(column)
+        numbers, missing = columns.as_numbers(column), columns.absent(column)
+        remedy = f"Correct them, or leave those nodes out. {self.graph.origin.bad_number_hint}"
+        if name == "node_weight" and self.options.default_node_weight is not None:
+            numbers[missing] = self.options.default_node_weight
+        elif name == "node_weight" and missing.any():
+            remedy = f"Correct them, or fill the missing ones with {spell('default_node_weight')}."
         columns.refuse_unfit(
             column,
             np.isfinite(numbers) & fits(numbers),
-            f"{flag(name)} {given!r}" if isinstance(given, str) else name,
+            spell(name, given if isinstance(given, str) else None),
             f"a finite number, {needed}",
             self.graph.describe_node,
-            f"Correct them, or leave those nodes out. {self.graph.origin.bad_number_hint}".strip(),
+            remedy.strip(),
         )
         return numbers
 
@@ -154,10 +200,12 @@ class Problem:
         """A node has a copy in each of its communities: those of v are copies[v]:copies[v + 1]."""
         if self.coalitional and self.communities:
             return self.communities.copies
-        return np.arange(self.size + 1, dtype=np.uint32)
+        return np.arange(len(self.players) + 1, dtype=np.uint32)
 
     def by_node(self, by_copy: Floats) -> Floats:
-        return by_copy if len(by_copy) == self.size else summed_by_node(by_copy, self.copies)
+        return (
+            by_copy if len(by_copy) == len(self.players) else summed_by_node(by_copy, self.copies)
+        )
 
     def by_copy(self, by_node: Floats) -> Floats:
         """Each node's number in equal parts."""
@@ -169,9 +217,11 @@ class Problem:
         """The value's tables, for sets of up to `largest` nodes."""
         copies = self.copies
         if not isinstance(self.value, CoalitionalValue):
-            table = self.semivalue.avoid(self.size, largest)
+            table = self.semivalue.avoid(len(self.players), largest)
             one = np.zeros(1, np.int64)
-            return HitChances(np.zeros(self.size, np.uint32), np.ones(1), table, one, copies)
+            return HitChances(
+                np.zeros(len(self.players), np.uint32), np.ones(1), table, one, copies
+            )
         assert self.communities is not None
         pairs, places = self.within_values()
         tables = [within.avoid(size, min(size, largest)) for within, size in pairs]
@@ -189,14 +239,14 @@ class Problem:
 
     @cached_property
     def _labels(self) -> np.ndarray:
-        return self.graph.nodes.to_numpy()
+        return self.players.keys.to_numpy()
 
     def all_notes(self) -> tuple[str, ...]:
-        return tuple(map(for_caller, dict.fromkeys((*self.graph.origin.notes, *self.notes))))
+        return tuple(dict.fromkeys((*self.graph.origin.notes, *self.notes)))
 
     def warn(self, message: str) -> None:
         self.notes.append(message)
-        warnings.warn(for_caller(message), GtcWarning, stacklevel=2)
+        warnings.warn(message, GtcWarning, stacklevel=2)
 
 
 def _natural(numbers: Floats) -> Flags:

@@ -1,17 +1,17 @@
-"""Estimates with standard errors."""
+"""Estimates with standard errors. An error is 0 only where the score is proved."""
 
-import operator
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 
-from gtc_neo4j.engine.executors import batch_size
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
-from gtc_neo4j.kernels.support.arrays import Flags, Floats, Nodes
+from gtc_neo4j.kernels.support.arrays import Flags, Floats
 
+# A sample cannot show what it never met. As in Agresti and Coull's interval (1998), every variance
+# counts this many credits more than were seen.
+UNSEEN = 2
+_SELDOM = 5  # credits, in effect
 _MOST_PEERS = 200  # on either side
 _OF_PEERS = 0.5
 
@@ -27,19 +27,35 @@ def mean_by_copy(problem: Problem, sums: Floats, squares: Floats, drawn: int) ->
     return replace(sample_mean(problem.by_node(sums), squares, drawn), values=sums / drawn)
 
 
+def with_unseen(scores: Scores, jumps: Floats | float) -> Scores:
+    """`jumps` is by node: how far one credit that the sample missed would have moved its score."""
+    assert scores.variance is not None
+    return replace(scores, variance=scores.variance + UNSEEN * np.square(jumps))
+
+
 def with_variance_by_node(problem: Problem, scores: Scores) -> Scores:
     """From variances by copy. A node's copies err alike, so their errors are added."""
     assert scores.variance is not None
-    if len(scores.variance) == problem.size:
+    if len(scores.variance) == len(problem.players):
         return scores
     return replace(scores, variance=problem.by_node(np.sqrt(scores.variance)) ** 2)
 
 
 def sample_total(sums: Floats, squares: Floats, drawn: int, population: int) -> Scores:
-    """The total over a population, from a part of it drawn without replacement."""
-    mean = sample_mean(sums, squares, drawn).scaled(population)
+    """The total over a population, from a part of it drawn without replacement.
+
+    Draws that are all alike do not prove that the rest are: a few may differ by half a draw.
+    """
+    mean = sample_mean(sums, squares, drawn)
     assert mean.variance is not None
-    return Scores(mean.values, mean.variance * (1 - drawn / population), drawn == population)
+    variance = np.maximum(mean.variance, UNSEEN * squares / drawn / (2 * drawn) ** 2)
+    total = Scores(mean.values, variance * (1 - drawn / population), drawn == population)
+    return total.scaled(population)
+
+
+def jump_of_total(drawn: int, population: int) -> float:
+    """For `with_unseen`: what a credit of 1 counts for in `sample_total`."""
+    return float(population / drawn * np.sqrt(1 - drawn / population))
 
 
 def sample_variance(drawn: Floats, population: int) -> float:
@@ -49,33 +65,25 @@ def sample_variance(drawn: Floats, population: int) -> float:
     return float(drawn.var(ddof=1) * population * (population - len(drawn)) / len(drawn))
 
 
-def pooled(parts: Sequence[tuple[int, Scores]]) -> Scores:
-    """One estimate out of independent ones, each from that many samples."""
-    total = sum(count for count, _ in parts)
-    return reduce(operator.add, (scores.scaled(count / total) for count, scores in parts))
+def is_seldom_met(sums: Floats, squares: Floats) -> Flags:
+    """Whether so few credits make up a sum that they say little about its variance."""
+    return sums**2 <= _SELDOM * squares
 
 
-def draw_sources(problem: Problem, population: Nodes) -> Nodes:
-    assert problem.options.samples is not None
-    count = min(problem.options.samples, len(population))
-    return problem.random.choice(population, count, replace=False)
+def squared_credits(sums: Floats, squares: Floats) -> Floats:
+    """The square of one of the credits that make up most of each sum."""
+    times_met = sums**2 / np.maximum(squares, np.finfo(float).tiny)  # in effect
+    return np.asarray(squares / np.maximum(times_met, 1))
+
+
+def weighty(squares: Floats) -> float:
+    """Of some credits' squares, one like those that make up most of their sum."""
+    return float(squares @ (squares / (squares.sum() or 1.0)))
 
 
 def samples_some(problem: Problem) -> bool:
     """Whether the user asked for a sample that leaves some sources out."""
-    return (problem.options.samples or problem.size) < problem.size
-
-
-def seeds(problem: Problem, count: int) -> Nodes:
-    """Seeds for kernels. Tied to items and not to workers, they keep results reproducible."""
-    return problem.random.integers(2**32, size=count, dtype=np.uint32)
-
-
-def seeded_batches(problem: Problem, count: int, steps_each: float) -> list[tuple[int, int]]:
-    """Pairs of a number of samples and a seed, for `count` samples in all."""
-    each = batch_size(count, steps_each)
-    counts = [min(each, count - first) for first in range(0, count, each)]
-    return list(zip(counts, seeds(problem, len(counts)).tolist(), strict=True))
+    return (problem.options.samples or len(problem.players)) < len(problem.players)
 
 
 def widened(scores: Scores, sampled: Flags) -> Scores:
@@ -85,12 +93,18 @@ def widened(scores: Scores, sampled: Flags) -> Scores:
     them, but some of its peers' were drawn, and their variances tell what it risks.
     """
     assert scores.variance is not None
-    order = np.flatnonzero(sampled)[np.argsort(scores.values[sampled], kind="stable")]
-    places = np.arange(len(order))
+    values, own = scores.values[sampled], scores.variance[sampled]
+    # Scores that differ by rounding alone share a level, so that their order does not matter.
+    rounded = (values / (np.abs(values).max(initial=0.0) or 1.0)).astype(np.float32)
+    _, levels, counts = np.unique(rounded, return_inverse=True, return_counts=True)
+    firsts = np.concatenate(([0], np.cumsum(counts)))
+    middles = firsts[:-1] + counts // 2
     # Few peers near the ends, where scores differ most.
-    reach = np.minimum(np.minimum(places, places[::-1]) // 2, _MOST_PEERS)
-    sums = np.concatenate(([0.0], np.cumsum(scores.variance[order])))
-    of_peers = (sums[places + reach + 1] - sums[places - reach]) / (2 * reach + 1)
+    reach = np.minimum(np.minimum(middles, len(own) - 1 - middles) // 2, _MOST_PEERS)
+    low = np.searchsorted(firsts, middles - reach, "right") - 1
+    high = np.searchsorted(firsts, middles + reach, "right")
+    sums = np.concatenate(([0.0], np.cumsum(np.bincount(levels, own))))
+    of_peers = (sums[high] - sums[low]) / (firsts[high] - firsts[low])
     variance = scores.variance.copy()
-    variance[order] = np.maximum(variance[order], _OF_PEERS * of_peers)
+    variance[sampled] = np.maximum(own, _OF_PEERS * of_peers[levels])
     return replace(scores, variance=variance)

@@ -9,10 +9,11 @@ from gtc_neo4j.engine.game import Support
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import InputError
-from gtc_neo4j.graph.arcs import tails_of
+from gtc_neo4j.graph.arcs import degrees, tails_of
 from gtc_neo4j.kernels.support.arrays import Arcs, Floats, Ints
 from gtc_neo4j.kernels.threshold.coalitions import marginal_votes
-from gtc_neo4j.options import MeasureOptions, flag
+from gtc_neo4j.options import MeasureOptions
+from gtc_neo4j.spelling import spell
 
 DEFAULT_DRAWS = 2_000
 SAMPLED_COALITIONS = Support(f"sampled ({DEFAULT_DRAWS:,} draws by default)", "samples * (n + m)")
@@ -31,7 +32,11 @@ def sample_coalitions(problem: Problem, incoming: Arcs, cutoffs: Floats) -> Scor
     worth, copies = problem.node_weights, drawer.copies
     marginals = partial(marginal_votes, incoming, cutoffs, worth, drawer.community, copies)
     steps = 5_000 + len(drawer.community) * (10 + 2 * len(incoming.heads) / problem.size)
-    return sample_marginals(problem, drawer, marginals, DEFAULT_DRAWS, steps)
+    # A rare coalition may let a node win a neighbour, or have the node itself won already.
+    of_neighbours = np.bincount(incoming.heads, worth[tails_of(incoming)] ** 2, problem.size)
+    may_vary = (degrees(incoming) > 0) | (np.diff(copies) > 1)
+    jumps = np.sqrt(of_neighbours + may_vary * worth**2)
+    return sample_marginals(problem, drawer, marginals, DEFAULT_DRAWS, steps, jumps)
 
 
 def worth_of_votes(problem: Problem, members: Ints, incoming: Arcs, cutoffs: Floats) -> float:
@@ -44,7 +49,6 @@ def worth_of_votes(problem: Problem, members: Ints, incoming: Arcs, cutoffs: Flo
 def need_one_bar(options: MeasureOptions, game: str, name: str) -> None:
     if (getattr(options, name) is None) == (options.fraction is None):
         raise InputError(
-            f"{game} needs either {flag(name)} (a number or a node property) or --fraction."
+            f"{game} needs either {spell(name)} (a number or a node property) or "
+            f"{spell('fraction')}."
         )
-    if options.fraction is not None and not 0 < options.fraction <= 1:
-        raise InputError(f"--fraction must be above 0 and at most 1, not {options.fraction:g}.")

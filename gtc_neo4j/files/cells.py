@@ -2,9 +2,10 @@
 
 import re
 
-from gtc_neo4j.graph.columns import as_column
+from gtc_neo4j.graph.columns import CommaNumber, as_column
 from gtc_neo4j.kernels.support.arrays import Column
 
+UNSAVED = "#FORMULA WITHOUT A SAVED VALUE"  # stands in a workbook's cell that has such a one
 _WHOLE = re.compile(r"[-+]?[0-9]+")
 _CODE = re.compile(r"[-+]?(0[0-9]+|[0-9]{19,})")
 _DECIMAL = {
@@ -48,6 +49,26 @@ def typed_column(cells: list[str], decimal: str | None, delimiter: str) -> Colum
     if float in set(map(type, numbers.values())):
         numbers = {cell: float(n) if abs(n) < 2**53 else n for cell, n in numbers.items()}
     return as_column([numbers.get(cell, cell or None) for cell in cells])
+
+
+def are_percentages(cells: list[str]) -> bool:
+    filled = filter(None, cells)
+    return any(cells) and all(c.endswith("%") and looks_numeric(c[:-1].rstrip()) for c in filled)
+
+
+def with_commas_kept(column: Column, cells: list[str]) -> Column:
+    """Numbers with a decimal comma remember their text."""
+    if column.dtype.kind == "i" or not any("," in cell for cell in cells):
+        return column
+    pairs = zip(column.tolist(), cells, strict=True)
+    return as_column(
+        [
+            CommaNumber.of(cell)
+            if type(each) is float and "," in cell and "%" not in cell
+            else each
+            for each, cell in pairs
+        ]
+    )
 
 
 def _decimal_mark(distinct: set[str], usual: str) -> str:

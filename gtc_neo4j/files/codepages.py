@@ -5,6 +5,7 @@ from itertools import islice
 
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.files.text import NotUtf8Error, decode
+from gtc_neo4j.spelling import spell
 
 _WESTERN = "cp1252"
 _IN_USE = [
@@ -30,10 +31,12 @@ def decode_detecting(
     reading = f"{codec}, which gives {word[0]!r}" if word else codec
     if for_storing and not sure:
         raise InputError(
-            f"{name} is not UTF-8, and its text would be stored. It may be {reading}. "
-            "Name the right one with --encoding."
+            f"{name} is not UTF-8, and its text would be stored. It may be {reading}. Name the "
+            f"right one with {spell('encoding')}."
         )
-    return text, [f"{name} is not UTF-8. Read it as {reading}. If that is wrong, give --encoding."]
+    return text, [
+        f"{name} is not UTF-8. Read it as {reading}. If that is wrong, give {spell('encoding')}."
+    ]
 
 
 def _detect(data: bytes) -> tuple[str, bool] | None:

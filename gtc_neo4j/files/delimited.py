@@ -5,28 +5,25 @@ import unicodedata
 from array import array
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import Any
 
 import pandas as pd
 
 from gtc_neo4j.errors import InputError, counted
-from gtc_neo4j.files import exports, formats
-from gtc_neo4j.files.cells import looks_numeric, one_number_two_ways, text_column, typed_column
+from gtc_neo4j.files import body, exports, formats
+from gtc_neo4j.files.cells import UNSAVED, looks_numeric
 from gtc_neo4j.files.doubts import counts_rows, doubt_about
 from gtc_neo4j.files.limits import LONGEST_CELL, cell_too_long
 from gtc_neo4j.files.splitting import WHITESPACE, Row, choose_delimiter, split_rows, usual_width
 from gtc_neo4j.graph.columns import look_alikes
-from gtc_neo4j.graph.tables import column_key, find_column, need_column
+from gtc_neo4j.graph.headers import column_key, find_column, need_column
 from gtc_neo4j.options import FileOptions
+from gtc_neo4j.spelling import spell
 
 # The id columns that a table must have, each with the name that the user gave it, if any.
 Roles = Mapping[str, str | None]
 _MOST_TITLE_ROWS = 20
-_ADMIN_HEADER = re.compile(
-    r"(.*):(int|long|short|byte|float|double|string|char|boolean|label|type|ignore)(\{.*\})?",
-    re.IGNORECASE,
-)
 # As networkx's write_edgelist saves an edge: 0 1 {'weight': 4}
 _NETWORKX_LINE = re.compile(r"^(\S+ \S+) (\{(?:'.*)?\})$", re.MULTILINE)
 _OPENING_ROWS = 5_000
@@ -46,6 +43,11 @@ class Table:
         if self.lines is None:
             return f" ({self.name}, row {row + 1})" if self.name else ""
         return f" ({self.name}, line {self.lines[row]})"
+
+    def only_rows(self, is_kept: list[bool]) -> "Table":
+        kinds = self.kinds and (self.kinds[0], list(compress(self.kinds[1], is_kept)))
+        lines = self.lines and array("q", compress(self.lines, is_kept))
+        return replace(self, frame=self.frame[is_kept], lines=lines, kinds=kinds)
 
 
 class Sheet:
@@ -77,6 +79,9 @@ class Sheet:
     def of(self, rows: Iterable[Row]) -> "Sheet":
         return Sheet(rows, self.name, self.delimiter)
 
+    def has_header(self, roles: Roles) -> bool:
+        return _known_header(self.opening, self.visible, roles) is not None
+
     def rows(self) -> Iterator[Row]:
         return chain(self.opening, self.rest)
 
@@ -100,8 +105,7 @@ def frame_table(frame: pd.DataFrame, name: str, roles: Roles) -> Table:
 
 
 def split_text(text: str, name: str, roles: Roles, options: FileOptions) -> Sheet:
-    told_how = any(roles.values()) or options.header is not None or bool(options.delimiter)
-    formats.refuse_foreign(name, text, told_how)
+    formats.refuse_foreign(name, text, any(roles.values()) or _insists(options))
     text = unicodedata.normalize("NFC", text)  # macOS writes é as two characters
     vouched = formats.is_konect(text)
     if _NETWORKX_LINE.match(text):
@@ -115,12 +119,22 @@ def split_text(text: str, name: str, roles: Roles, options: FileOptions) -> Shee
     return sheet
 
 
+def _insists(options: FileOptions) -> bool:
+    return options.header is not None or bool(options.delimiter or options.input_format)
+
+
+def names_ends(cells: list[str]) -> bool:
+    """Whether this row is plainly the header of a table of edges."""
+    is_named = _is_header(cells, {"source": None, "target": None})
+    return bool(cells[0]) and (is_named or [*map(column_key, cells[2:])] == ["weight"])
+
+
 def _is_header(cells: list[str], roles: Roles) -> bool:
     return all(find_column(cells, role, given) is not None for role, given in roles.items())
 
 
 def read_table(sheet: Sheet, roles: Roles, options: FileOptions) -> Table:
-    insisted = options.header is not None or bool(options.delimiter)
+    insisted = _insists(options)
     if options.header is not False:
         if exports.is_from_browser(sheet.visible):
             sheet = sheet.of(exports.without_quotes(sheet.rows()))
@@ -128,8 +142,8 @@ def read_table(sheet: Sheet, roles: Roles, options: FileOptions) -> Table:
         elif (index := exports.pandas_index_width(sheet.visible)) is not None and all(
             not given or _BY_POSITION.fullmatch(given) for given in roles.values()
         ):
-            body = (row for row in sheet.all_visible()[1:] if row.cells[index:])
-            sheet = sheet.of(row._replace(cells=row.cells[index:]) for row in body)
+            rest = (row for row in sheet.all_visible()[1:] if row.cells[index:])
+            sheet = sheet.of(row._replace(cells=row.cells[index:]) for row in rest)
             options = replace(options, header=False)
     return _read_rows(sheet, roles, options, insisted)
 
@@ -148,6 +162,8 @@ def _read_rows(sheet: Sheet, roles: Roles, options: FileOptions, insisted: bool)
         notes.append(f"{name}: skipped {counted(len(titles), 'line')} above the table.")
     width = max(usual_width(visible), min(3, max(len(row.cells) for row in visible)))
     names = _names(header.cells) if header else _default_names(roles, width)
+    if len(roles) > 1 and names[1:2] == names[:1]:  # as LDBC's Person.id|Person.id
+        names[:2] = roles
     try:
         id_columns = _id_columns(names, roles)
     except InputError as error:
@@ -158,49 +174,60 @@ def _read_rows(sheet: Sheet, roles: Roles, options: FileOptions, insisted: bool)
 
     columns: list[list[str]] = [[] for _ in names]
     bare_list = delimiter == "\t" and (header is None or header.comment)  # may have end comments
-    lines, shared = array("q"), dict[str, str]()
+    lines, shared, left_out = array("q"), dict.fromkeys(options.missing, ""), list[int]()
     for line, cells, comment in sheet.rows():
-        if comment or line < first or (header and cells == header.cells):
+        if line < first:
+            continue
+        if comment or (header and cells == header.cells):
+            might_be_data = not comment or (len(cells) == len(names) and bool(header or lines))
+            left_out += [line] * might_be_data
             continue
         if bare_list and "#" in cells[-1]:
             cells = re.split(r"\s+#\s", "\t".join(cells))[0].split("\t")
         if len(cells) > len(names):
             raise InputError(
-                f"{name}, line {line}: {len(cells)} values where {len(names)} are expected. "
-                "Quote values that hold the delimiter, such as decimal commas, or give --delimiter."
+                f"{name}, line {line}: {len(cells)} values where {len(names)} are expected. Quote "
+                "values that hold the delimiter, such as decimal commas, or give "
+                f"{spell('delimiter')}."
                 + ("" if header else " An adjacency list is not read: save one edge to a line.")
             )
         lines.append(line)
         for column, cell in zip(columns, cells + [""] * (len(names) - len(cells)), strict=True):
             column.append(shared.setdefault(cell, cell))  # an id is held once, however often used
+    if left_out:
+        notes.append(
+            f"{name}: left out {counted(len(left_out), 'row')} that repeat the header or start "
+            f"with # or %, such as line {left_out[0]}."
+        )
     if len(longest := max(shared, key=len, default="")) > LONGEST_CELL:
         raise cell_too_long(name, lines[next(c.index(longest) for c in columns if longest in c)])
     id_cells = [columns[names.index(each)] for each in id_columns.values()]
     if header and named and delimiter == WHITESPACE and len(roles) > 1:
         _refuse_sentences(name, header, id_columns, columns)
     doubt = None
-    if len(roles) > 1 and not (named or sheet.vouched or any(roles.values())):
+    is_told = any(roles.values()) or options.input_format
+    if len(roles) > 1 and not (named or sheet.vouched or is_told):
         above = [" ".join(row.cells) for row in titles]
         doubt = doubt_about(columns[:2] if header else columns, above, delimiter == WHITESPACE)
     if doubt:
         problem = f"{name}, line {lines[doubt.row]} does not look like an edge: {doubt.reason}."
         if not insisted:
-            remedy = doubt.remedy.replace("--no-header", "--header") if header else doubt.remedy
-            raise InputError(f"{problem} {remedy}")
+            raise InputError(f"{problem} {doubt.remedy(bool(header))}")
         notes.append(f"{problem} Read the first two columns as edges all the same.")
     marked = exports.kinds_column(names)
     kinds = (marked, columns[names.index(marked)]) if marked else None
-    frame = _frame(names, columns, id_columns, options.decimal, delimiter)
-    table = Table(name, frame, id_columns, lines, notes, kinds)
+    by_heading, ids = dict(zip(names, columns, strict=True)), list(id_columns.values())
+    table = Table(name, pd.DataFrame(), id_columns, lines, notes, kinds)
+    table = replace(table, frame=body.typed_frame(by_heading, ids, options, delimiter, table.place))
     _refuse_broken_ids(table, id_cells)
     notes += look_alikes(dict.fromkeys(chain(*id_cells)), f"{name}: the ids")
     if len(roles) > 1 and not (header or doubt) and len(columns) > 2 and counts_rows(id_cells[0]):
         notes.append(
             f"{name}: the sources are 0, 1, 2... If that is a row index, give "
-            "--source-column column2, --target-column column3 and --no-header."
+            f"{spell('source_column', 'column2')}, {spell('target_column', 'column3')} and "
+            f"{spell('header', False)}."
         )
-    if len(roles) == 1:
-        notes += _notes_on_codes(name, dict(zip(names, columns, strict=True)), id_columns["id"])
+    notes += body.notes_on(name, by_heading, ids, options)
     return table
 
 
@@ -221,19 +248,6 @@ def _refuse_sentences(
             f"{name}, line {header.line} looks like prose or a log, not the header of a table. "
             "Export the edges as a CSV file with source and target columns."
         )
-
-
-def _notes_on_codes(name: str, columns: dict[str, list[str]], ids: str) -> Iterator[str]:
-    for column, cells in columns.items():
-        if (
-            column != ids
-            and not column.endswith(":string")
-            and (pair := one_number_two_ways(cells))
-        ):
-            yield (
-                f"{name}: {column} has {pair[0]} and {pair[1]}, which are one number. "
-                f"If they are codes, name the column {column}:string."
-            )
 
 
 def _known_header(opening: list[Row], visible: list[Row], roles: Roles) -> Row | None:
@@ -282,10 +296,10 @@ def _guess_start(
             return row, row.line + 1
         raise InputError(
             f"{name}, line {row.line}: cannot tell whether {', '.join(row.cells)!r:.80} is a "
-            "header or data. Give --header or --no-header."
+            f"header or data. Give {spell('header')} or {spell('header', False)}."
         )
     raise InputError(
-        f"{name}: found no table in its first {_MOST_TITLE_ROWS} rows. Give --delimiter."
+        f"{name}: found no table in its first {_MOST_TITLE_ROWS} rows. Give {spell('delimiter')}."
     )
 
 
@@ -311,34 +325,20 @@ def _id_columns(names: list[str], roles: Roles) -> dict[str, str]:
     unknown = all(not given and not find_column(names, role, None) for role, given in roles.items())
     rest = [column_key(name) for name in names[len(roles) :]]
     # With no usual name to go by, position decides only where it leaves no doubt.
-    if unknown and len(names) >= len(roles) and (len(roles) == 1 or rest in ([], ["weight"])):
+    is_clear = rest in ([], ["weight"]) or all(name.endswith(".id") for name in names[:2])
+    if unknown and len(names) >= len(roles) and (len(roles) == 1 or is_clear):
         return dict(zip(roles, names, strict=False))
     return {role: need_column(names, role, given) for role, given in roles.items()}
-
-
-def _frame(
-    names: list[str],
-    columns: list[list[str]],
-    id_columns: dict[str, str],
-    decimal: str | None,
-    delimiter: str,
-) -> pd.DataFrame:
-    table = {}
-    for name, cells in zip(names, columns, strict=True):
-        as_text = name in id_columns.values()
-        if not as_text and (admin := _ADMIN_HEADER.fullmatch(name)):  # as in weight:float
-            kind = admin[2].lower()
-            name, as_text = admin[1] or kind, kind in ("string", "char", "label", "type")
-            if kind == "ignore":
-                continue
-        column = text_column(cells) if as_text else typed_column(cells, decimal, delimiter)
-        table[name] = pd.Series(column, dtype=column.dtype)
-    return pd.DataFrame(table)
 
 
 def _refuse_broken_ids(table: Table, id_cells: list[list[str]]) -> None:
     for cells in id_cells:
         for row, cell in enumerate(cells):
+            if cell == UNSAVED:
+                raise InputError(
+                    f"An id{table.place(row)} is a formula with no saved value. Open the workbook "
+                    "and save it."
+                )
             if "\n" in cell:
                 raise InputError(
                     f"An id{table.place(row)} runs over several lines. Check its quotes."

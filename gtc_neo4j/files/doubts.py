@@ -8,18 +8,29 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gtc_neo4j.files.cells import looks_numeric
+from gtc_neo4j.spelling import spell
 
 _MARKUP = re.compile(r"[!-/:-@\[-`{-~\u2190-\u21ff\u2500-\u257f]+$|[{\\]|.*[:;{]$|.*(->|<-)")
 _MOMENT = re.compile(r"\[?(\d{4}[-/]\d\d[-/]\d\d([T ]\d\d:.*)?|\d\d?:\d\d:\d\d([.,]\d+)?)\]?$")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*$")
-_AS_EDGES = "If its first two columns are the ends of edges, give --no-header."
-_EXPORT = f"Export it as a CSV file with source and target columns. {_AS_EDGES}"
 
 
 class Doubt(NamedTuple):
     row: int
     reason: str
-    remedy: str = _EXPORT
+    ends: tuple[str, str] | None = None  # the columns that may be the ends instead
+    ends_in_words: str = ""
+
+    def remedy(self, header: bool) -> str:
+        insist = spell("header", header)
+        as_edges = f"If its first two columns are the ends of edges, give {insist}."
+        if not self.ends:
+            return f"Export it as a CSV file with source and target columns. {as_edges}"
+        source, target = spell("source_column", self.ends[0]), spell("target_column", self.ends[1])
+        return (
+            f"To read the {self.ends_in_words} as the ends of edges, give {source}, {target} and "
+            f"{insist}. {as_edges}"
+        )
 
 
 def doubt_about(columns: list[list[str]], titles: Sequence[str], by_spaces: bool) -> Doubt | None:
@@ -103,15 +114,15 @@ def _other_columns(columns: list[list[str]], distinct: list[set[str]]) -> Doubt 
         return Doubt(
             0,
             f"the first column seems to hold {'row numbers' if numbered else 'no nodes'}",
-            "To read the second and third as the ends of edges, give "
-            f"--source-column column2, --target-column column3 and --no-header. {_AS_EDGES}",
+            ("column2", "column3"),
+            "second and third",
         )
     if apart and not any(map(looks_numeric, second)) and 3 * len(first & third) >= len(third):
         return Doubt(
             0,
             "the second column seems to hold kinds of edge, as in SIF",
-            "To read the first and third as the ends of edges, give "
-            f"--source-column column1, --target-column column3 and --no-header. {_AS_EDGES}",
+            ("column1", "column3"),
+            "first and third",
         )
     return None
 

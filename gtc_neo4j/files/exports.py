@@ -10,8 +10,9 @@ from gtc_neo4j.errors import InputError
 from gtc_neo4j.files.cells import looks_numeric
 from gtc_neo4j.files.splitting import Row
 from gtc_neo4j.graph.columns import as_column
-from gtc_neo4j.graph.tables import column_key
+from gtc_neo4j.graph.headers import column_key
 from gtc_neo4j.kernels.support.arrays import Column, Flags
+from gtc_neo4j.spelling import spell
 
 _KINDS = re.compile(r".*:(LABEL|TYPE)|~label|_labels|_type", re.IGNORECASE)
 _CYPHER_VALUE = re.compile(r'".*"|\[.*\]|\{.*\}|\(.*\)|null|true|false|', re.DOTALL)
@@ -61,8 +62,9 @@ def split_apoc(rows: list[Row], name: str) -> tuple[list[Row], list[Row]]:
             continue
         if any(row.cells[:cut]) and any(row.cells[cut:]):
             raise InputError(
-                f"{name}, line {row.line}: a row of APOC's export is a node or a relationship, but "
-                "this is both. To read edges only, give --source-column and --target-column."
+                f"{name}, line {row.line}: a row of APOC's export is a node or a relationship, "
+                f"but this is both. To read edges only, give {spell('source_column')} and "
+                f"{spell('target_column')}."
             )
         if any(row.cells[cut:]):
             edges.append(row._replace(cells=row.cells[cut:]))

@@ -4,6 +4,7 @@ import re
 from pathlib import PurePath
 
 from gtc_neo4j.errors import InputError
+from gtc_neo4j.spelling import spell
 
 GRAPHML, GEXF, GML, PAJEK = "GraphML", "GEXF", "GML", "Pajek"
 MATRIX_MARKET, SIF, PARQUET, EXCEL = "Matrix Market", "SIF", "Parquet", "Excel"
@@ -13,7 +14,7 @@ _READ_BY_CONTENT = {
     GRAPHML: r"\A\s*<(?s:.*?)(?<=<)graphml\b",
     GEXF: r"\A\s*<(?s:.*?)(?<=<)gexf\b",
     MATRIX_MARKET: r"(?i)\A\s*%+ ?MatrixMarket",
-    PAJEK: r"(?i)\A(\s*%.*\n)*\s*\*(vertices\s+\d|network\b)",
+    PAJEK: r"(?i)\A(\s*%.*\n)*\s*\*(vertices\s+\d|network\b)|\A(.*\n){1,20}\*vertices[ \d]+\n",
     GML: r"(?m)^[ \t]*graph\s*\[(?!\s*\w+\s*=)",  # DOT has graph [size=...]
     # Cytoscape's own kinds of interaction, between a source and its targets.
     SIF: r"\A(?=.*\sp[pd]\s)(\S+([ \t]+(pp|pd|pr|rc|cr|gl|pm|mp)([ \t]+[^\W\d]\S*)+)?[ \t]*\n+)+\Z",
@@ -67,8 +68,8 @@ _FOREIGN = {
 }
 
 
-def recognise(name: str, data: bytes) -> str | None:
-    """The format, if it has a reader of its own. Content outranks the name."""
+def recognise(name: str, data: bytes, told: str | None = None) -> str | None:
+    """The format, if it has a reader of its own. The user outranks content, and that the name."""
     if data.startswith(b"PAR1") and b"\0" in data:
         return PARQUET
     if data.startswith(b"\xd0\xcf\x11\xe0") or (data.startswith(b"PK") and _holds_sheets(data)):
@@ -76,6 +77,8 @@ def recognise(name: str, data: bytes) -> str | None:
     for mark, what in _PACKED.items():
         if data.startswith(mark):
             raise InputError(f"{name} is {what}. Unpack it: only gzip is read as it is.")
+    if told:
+        return {kind.lower().replace(" ", "-"): kind for kind in _READ_BY_CONTENT}.get(told)
     start = _start(data)
     for kind, pattern in _READ_BY_CONTENT.items():
         if re.search(pattern, start):
@@ -91,8 +94,8 @@ def refuse_foreign(name: str, text: str, told_how: bool) -> None:
             raise InputError(f"{name} is {what}, not a table. Export it as CSV or GraphML.")
     if not told_how and (found := _foreign_format(name, text)):
         raise InputError(
-            f"{name} looks like {found}, which gtc does not read. Export it as CSV or GraphML. "
-            "If it is a table after all, give --header or --no-header."
+            f"{name} looks like {found}, which gtc does not read. Export it as CSV or GraphML. If "
+            f"it is a table after all, give {spell('header')} or {spell('header', False)}."
         )
 
 

@@ -1,23 +1,31 @@
 """Graphs from files: each format goes to its reader, and tables of edges and nodes are joined."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from os import PathLike
 
 import pandas as pd
 
-from gtc_neo4j.errors import InputError
+from gtc_neo4j.errors import InputError, unknown
 from gtc_neo4j.files import exports, formats
-from gtc_neo4j.files.cells import text_column
+from gtc_neo4j.files.body import note_on_total
 from gtc_neo4j.files.codepages import decode_detecting
-from gtc_neo4j.files.delimited import Roles, Sheet, Table, frame_table, read_table, split_text
+from gtc_neo4j.files.delimited import (
+    Roles,
+    Sheet,
+    Table,
+    frame_table,
+    names_ends,
+    read_table,
+    split_text,
+)
+from gtc_neo4j.files.joining import join_tables
 from gtc_neo4j.files.limits import refuse_long_lines
 from gtc_neo4j.files.matrices import read_matrix
-from gtc_neo4j.files.text import FilePath, read_bytes
-from gtc_neo4j.graph.data import Origin
+from gtc_neo4j.files.text import FilePath, parquet_folder, read_bytes
 from gtc_neo4j.graph.tables import GraphTables
-from gtc_neo4j.options import FileOptions, flag
+from gtc_neo4j.options import FileOptions, refuse_ignored
+from gtc_neo4j.spelling import spell
 
-_NUMBER_HINT = "If numbers are misread, give --decimal, and remove thousands separators."
 _TABLES = (None, formats.PARQUET, formats.EXCEL)
 _OWN_OPTION = {
     formats.GRAPHML: "decimal",
@@ -37,7 +45,7 @@ def read_tables(
 ) -> GraphTables:
     """`for_storing`: the text will be kept, so an encoding that is unsure is asked for."""
     if options.id_column and nodes is None:
-        raise InputError("--id-column has no effect without --nodes.")
+        raise InputError(f"{spell('id_column')} has no effect without {spell('nodes')}.")
     reading = _Reading(options, for_storing)
     tables = reading.graph(edges, nodes)
     notes = (*reading.notes, *tables.origin.notes)
@@ -49,6 +57,7 @@ class _Reading:
     options: FileOptions
     for_storing: bool
     notes: list[str] = field(default_factory=list)
+    node_sheet: Sheet | None = None  # beside the edges in one workbook
 
     def graph(
         self, edges: FilePath | pd.DataFrame, nodes: FilePath | pd.DataFrame | None
@@ -56,28 +65,41 @@ class _Reading:
         options = self.options
         roles = {"source": options.source_column, "target": options.target_column}
         if isinstance(edges, pd.DataFrame):
-            return _joined(frame_table(edges, "", roles), self.nodes(nodes), options.bipartite)
-        name, data = str(edges), read_bytes(edges)
-        if (kind := formats.recognise(name, data)) not in _TABLES and not (
-            kind == formats.SIF and any(roles.values())
-        ):
+            return self.joined(frame_table(edges, "", roles), self.nodes(nodes))
+        name, (kind, data) = str(edges), _opened(edges, options.input_format)
+        if options.sheet and kind != formats.EXCEL:
+            raise InputError(f"{spell('sheet')} has no effect, since {name} is no workbook.")
+        if kind not in _TABLES and not (kind == formats.SIF and any(roles.values())):
             unused = ["nodes"] if nodes is not None else sorted(options.given())
             for each in unused:
-                if each not in ("encoding", _OWN_OPTION.get(kind)):
-                    raise InputError(f"{flag(each)} has no effect on a {kind} file. Leave it out.")
+                if each not in ("encoding", "input_format", _OWN_OPTION.get(kind)):
+                    raise InputError(f"{spell(each)} has no effect on a {kind} file. Leave it out.")
             return self.graph_file(kind, name, data)
         sheet = self.sheet(kind, name, data, roles)
         if isinstance(sheet, Table):
-            return _joined(sheet, self.nodes(nodes), options.bipartite)
+            return self.joined(sheet, self.nodes(nodes))
         if not any(roles.values()):
             if whole := self.whole_graph(sheet):
                 if nodes is not None:
-                    raise InputError(f"{name} lists its own nodes. Leave --nodes out.")
+                    raise InputError(f"{name} lists its own nodes. Leave {spell('nodes')} out.")
                 return whole
             if exports.is_apoc(sheet.visible[0].cells):
                 roles = {"source": "_start", "target": "_end"}
-        table = read_table(sheet, roles, options)
-        return _joined(table, self.nodes(nodes), options.bipartite or sheet.two_mode)
+        return self.joined(read_table(sheet, roles, options), self.nodes(nodes), sheet.two_mode)
+
+    def joined(self, edges: Table, nodes: Table | None, two_mode: bool = False) -> GraphTables:
+        options, given = self.options, [each for each in (edges, nodes) if each is not None]
+        read = [each for each in given if each.lines is not None]
+        if not read:
+            refuse_ignored(options, ("missing", "date_columns"), "on columns that have a type")
+        known = [str(name) for each in read for name in each.frame.columns]
+        for name in options.date_columns:
+            if name not in known:
+                raise unknown("column", name, known)
+        tables = join_tables(edges, nodes, two_mode or options.bipartite, bool(options.missing))
+        if nodes is not None and len(nodes.frame):
+            self.notes += note_on_total(tables, nodes.frame[nodes.id_columns["id"]].iloc[-1])
+        return tables
 
     def whole_graph(self, sheet: Sheet) -> GraphTables | None:
         """From the tables that hold nodes as well as edges: APOC's, and a matrix."""
@@ -85,11 +107,22 @@ class _Reading:
         if exports.is_apoc(top) and top[:2] == ["_id", "_labels"]:
             edges, nodes = exports.split_apoc(sheet.all_visible(), sheet.name)
             ends = {"source": "_start", "target": "_end"}
-            return _joined(
+            return self.joined(
                 read_table(sheet.of(edges), ends, self.options),
                 read_table(sheet.of(nodes), {"id": "_id"}, self.options),
-                self.options.bipartite,
             )
+        if self.options.input_format == "matrix":
+            if tables := read_matrix(
+                sheet.all_visible(), sheet.name, sheet.delimiter, self.options
+            ):
+                return tables
+            raise InputError(
+                f"{sheet.name} is not a square matrix. Put the nodes' names above its columns and "
+                f"before its rows, or leave out {spell('input_format')}."
+            )
+        is_named = names_ends(top) and sheet.visible[-1].cells[0] not in top
+        if self.options.input_format or is_named:
+            return None
         may_be_square = len(top) + 1 >= len(sheet.visible)
         if not sheet.vouched and (may_be_square or (self.options.bipartite and not top[0])):
             return read_matrix(sheet.all_visible(), sheet.name, sheet.delimiter, self.options)
@@ -98,12 +131,14 @@ class _Reading:
     def nodes(self, nodes: FilePath | pd.DataFrame | None) -> Table | None:
         roles = {"id": self.options.id_column}
         if nodes is None:
-            return None
+            return read_table(self.node_sheet, roles, self.options) if self.node_sheet else None
         if isinstance(nodes, pd.DataFrame):
             return frame_table(nodes, "", roles)
-        name, data = str(nodes), read_bytes(nodes)
-        if (kind := formats.recognise(name, data)) not in _TABLES:
-            raise InputError(f"--nodes takes a table, but {name} is {kind}. Save it as CSV.")
+        name, (kind, data) = str(nodes), _opened(nodes)
+        if kind not in _TABLES:
+            raise InputError(
+                f"{spell('nodes')} takes a table, but {name} is {kind}. Save it as CSV."
+            )
         sheet = self.sheet(kind, name, data, roles)
         return sheet if isinstance(sheet, Table) else read_table(sheet, roles, self.options)
 
@@ -113,9 +148,13 @@ class _Reading:
 
             return frame_table(read_parquet(data, name), name, roles)
         if kind == formats.EXCEL:
-            from gtc_neo4j.files.readers.excel import read_excel
+            from gtc_neo4j.files.workbooks import Workbook
 
-            return Sheet.from_cells(read_excel(data, name), name)
+            book = Workbook(data, name, self.options)
+            if "id" in roles:
+                return book.nodes()
+            edges, self.node_sheet = book.edges_and_nodes()
+            return edges
         refuse_long_lines(data, name)
         return split_text(self.text(name, data), name, roles, self.options)
 
@@ -141,6 +180,14 @@ class _Reading:
         return read(self.text(name, data), name, self.options)
 
 
+def _opened(path: FilePath, told: str | None = None) -> tuple[str | None, bytes]:
+    """The format and the content. A folder of Parquet files has none of its own."""
+    if isinstance(path, str | PathLike) and parquet_folder(str(path)):
+        return formats.PARQUET, b""
+    data = read_bytes(path)
+    return formats.recognise(str(path), data, told), data
+
+
 def _with_names_on_request(tables: GraphTables) -> GraphTables:
     """APOC's GraphML has its labels and types as ordinary properties too."""
     if tables.labels is not None and "labels" in tables.node_columns:
@@ -148,62 +195,3 @@ def _with_names_on_request(tables: GraphTables) -> GraphTables:
     if tables.types is not None and "label" in tables.edge_columns:
         tables = replace(tables, types=None, type_column="label")
     return tables
-
-
-def _joined(edges: Table, nodes: Table | None, two_mode: bool) -> GraphTables:
-    """Tables with a single id space keep their labels and types as ordinary columns."""
-    source, target = edges.id_columns.values()
-    spaces = exports.id_space(source), exports.id_space(target)
-    sides = None
-    if spaces[0] != spaces[1]:
-        sides = (spaces[0] or "source", spaces[1] or "target")
-    elif two_mode:
-        sides = ("source", "target") if any(spaces) else (str(source), str(target))
-    origin = Origin(edge_place=edges.place, bad_number_hint=_NUMBER_HINT, notes=(*edges.notes,))
-    frame = node_id = None
-    if nodes is not None:
-        origin = replace(origin, node_place=nodes.place, notes=(*edges.notes, *nodes.notes))
-        frame, node_id = nodes.frame, nodes.id_columns["id"]
-        space = exports.id_space(node_id)
-        if space and all(spaces) and space not in spaces:
-            raise InputError(
-                f"The node table has the id space {space!r}, which the edges do not use. "
-                "Check that the two belong together."
-            )
-        if sides:
-            frame = frame.copy()
-            frame[node_id] = _sided_ids(nodes, edges, sides, space)
-    tables = GraphTables.from_frames(
-        edges.frame, frame, source, target, node_id, origin, sides=sides
-    )
-    tables = replace(tables, two_way=exports.undirected_rows(edges.frame))
-    if not (sides or source == "_start"):
-        return replace(
-            tables,
-            label_column=nodes.kinds[0] if nodes is not None and nodes.kinds else None,
-            type_column=edges.kinds[0] if edges.kinds else None,
-        )
-    if edges.kinds:
-        tables = replace(tables, types=text_column(edges.kinds[1]))
-    if nodes is not None and nodes.kinds:
-        column, cells = nodes.kinds
-        tables = replace(tables, labels=exports.as_labels(cells, column, len(tables.nodes)))
-    return tables
-
-
-def _sided_ids(nodes: Table, edges: Table, sides: tuple[str, str], space: str | None) -> list[Any]:
-    """The node table's ids as SIDE:id, by its id space or else by the side that uses each."""
-    ids = nodes.frame[nodes.id_columns["id"]].tolist()
-    if space in sides:
-        return [each if pd.isna(each) else f"{space}:{each}" for each in ids]
-    used = [set(edges.frame[column]) for column in edges.id_columns.values()]
-    named = []
-    for row, each in enumerate(ids):
-        found = [f"{side}:{each}" for side, ends in zip(sides, used, strict=True) if each in ends]
-        if len(found) > 1:
-            raise InputError(
-                f"The node {each!r}{nodes.place(row)} could be {found[0]!r} or {found[1]!r}. "
-                "Write the node table's ids in that form."
-            )
-        named.append(found[0] if found else each)
-    return named

@@ -10,6 +10,7 @@ from gtc_neo4j.graph.data import Origin
 from gtc_neo4j.graph.tables import GraphTables
 from gtc_neo4j.kernels.support.arrays import Floats
 from gtc_neo4j.options import FileOptions
+from gtc_neo4j.spelling import spell
 
 _WIDEST_EDGE_LIST = 4  # source, target, weight, time
 
@@ -24,22 +25,32 @@ def read_matrix(
     size = len(across)
     if any(len(cells) > size for cells in body):
         return None
-    cells = [cell or "0" for each in body for cell in each + [""] * (size - len(each))]
+    padded = (cell for each in body for cell in each + [""] * (size - len(each)))
+    cells = ["0" if not cell or cell in options.missing else cell for cell in padded]
     distinct = list(set(cells))
     if not all(map(looks_numeric, distinct)):
+        if named or options.input_format:
+            odd = next(place for place, cell in enumerate(cells) if not looks_numeric(cell))
+            raise InputError(
+                f"{name}, line {rows[len(rows) - len(body) + odd // size].line}: this looks like a "
+                f"matrix, but {cells[odd]!r:.60} is not a number. Correct it. For a table of "
+                f"edges, give {spell('input_format', 'edges')}."
+            )
         return None
     values = as_numbers(typed_column(distinct, options.decimal, delimiter))
     number = dict(zip(distinct, values, strict=True))
     matrix = np.fromiter(map(number.__getitem__, cells), float, len(cells)).reshape(-1, size)
-    if not named and not _plainly_a_matrix(matrix):
+    if not (named or options.input_format) and not _plainly_a_matrix(matrix):
         if options.header is None and (size > _WIDEST_EDGE_LIST or (matrix == 0).mean() > 1 / 3):
             raise InputError(
-                f"{name} could be an adjacency matrix or a list of edges. For a matrix, put the "
-                "nodes' names above its columns and before its rows. For edges, give --no-header."
+                f"{name} could be an adjacency matrix or a list of edges. Give "
+                f"{spell('input_format', 'matrix')}, or for edges {spell('header', False)}."
             )
         return None
     if np.isnan(matrix).any():
-        raise InputError(f"{name} is a matrix with numbers that are unclear. Give --decimal.")
+        raise InputError(
+            f"{name} is a matrix with numbers that are unclear. Give {spell('decimal')}."
+        )
     if options.bipartite:
         nodes = [f"row:{each}" for each in down] + [f"column:{each}" for each in across]
         directed, kind, offset = None, "two-mode", len(down)

@@ -10,6 +10,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from gtc_neo4j.errors import InputError
+from gtc_neo4j.spelling import spell
 
 WHITESPACE = " "
 ONE_COLUMN = "\x1f"
@@ -50,7 +51,15 @@ def _split_words(lines: Iterator[str]) -> Iterator[Row]:
 
 def _split_cells(lines: Iterator[str], delimiter: str, name: str) -> Iterator[Row]:
     # An open quote would swallow the rest of the file in silence, and this last line with it.
-    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    quoted = set[int]()  # the lines that start with a quoted # or %, which is no comment
+
+    def watched() -> Iterator[str]:
+        for number, text in enumerate(lines, 1):
+            if text.startswith(('"#', '"%')):
+                quoted.add(number)
+            yield text
+
+    reader = csv.reader(chain(watched(), [_END]), delimiter=delimiter, skipinitialspace=True)
     line = 1
     for raw in reader:
         if raw and raw[-1].endswith(_END):
@@ -63,7 +72,7 @@ def _split_cells(lines: Iterator[str], delimiter: str, name: str) -> Iterator[Ro
         if cells:
             # A lone word such as #python is an id when other cells follow it.
             comment = cells[0].startswith(("#", "%")) and bool(
-                len(cells) == 1 or _COMMENT.match(cells[0])
+                len(cells) == 1 or (line not in quoted and _COMMENT.match(cells[0]))
             )
             if comment:
                 cells[0] = cells[0].lstrip("#% ")
@@ -77,7 +86,7 @@ def choose_delimiter(
     if given:
         delimiter = _NAMED.get(given, given)
         if len(delimiter) != 1 or delimiter in '"\n\r':
-            raise InputError(f"--delimiter is one character, tab or space, not {given!r}.")
+            raise InputError(f"{spell('delimiter')} is one character, tab or space, not {given!r}.")
         return delimiter
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's convention
         return declared[1]

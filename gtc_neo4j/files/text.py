@@ -9,10 +9,11 @@ import shutil
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gtc_neo4j.errors import InputError
+from gtc_neo4j.spelling import spell
 
 FilePath = str | os.PathLike[str]
 _MARKS = (
@@ -33,6 +34,17 @@ def _expanded(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"A file is given by its path, not by {path!r:.60}.")
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own fails on a name like ~x.csv)
+
+
+def parquet_folder(path: FilePath) -> Path | None:
+    """The folder, if it is one table in parts, as Spark and Dask write it."""
+    folder = _expanded(path)
+    with suppress(OSError):
+        if folder.is_dir() and any(
+            any(folder.glob(f"{each}.parquet")) for each in ("*", "*=*/**/*")
+        ):
+            return folder
+    return None
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -64,9 +76,9 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         line = _plain_lines(data[: error.start].decode(codec, "replace")).count("\n") + 1
         refusal = NotUtf8Error if codec == "utf-8" and not (marked or encoding) else InputError
         raise refusal(
-            f"{name}, line {line}: the byte 0x{data[error.start]:02X} is not valid in the encoding "
-            f"{codec}. Save the file as UTF-8, or for a table or rules give --encoding "
-            "(Western Windows uses cp1252)."
+            f"{name}, line {line}: the byte 0x{data[error.start]:02X} is not valid in the "
+            f"encoding {codec}. Save the file as UTF-8, or for a table or rules give "
+            f"{spell('encoding')} (Western Windows uses cp1252)."
         ) from None
     if "\0" in text:
         line = _plain_lines(text[: text.index("\0")]).count("\n") + 1

@@ -28,3 +28,5 @@ GAMES = {
         COHESION,
     )
 }
+CHOOSABLE = [name for name, game in GAMES.items() if game.select]
+EXPLAINABLE = [name for name, game in GAMES.items() if game.explain]

@@ -1,7 +1,7 @@
 """A group earns from each node according to its distance from the nearest member."""
 
-from gtc_neo4j.engine.ball_sources import explain_balls
 from gtc_neo4j.engine.balls import solve_balls, worth_of_balls
+from gtc_neo4j.engine.explain_balls import explain_balls
 from gtc_neo4j.engine.game import DISTANCE_OPTIONS, Game, Support
 from gtc_neo4j.engine.groups.nearest import choose_nearest
 from gtc_neo4j.errors import InputError
@@ -25,6 +25,9 @@ CLOSENESS = Game(
     select=choose_nearest,
     explain=explain_balls,
     classic="closeness",
+    alone="its own closeness, with the same decay",
+    is_global=True,
     weights="distances",
+    takes_zero=True,
     check=_check,
 )

@@ -8,7 +8,7 @@ from gtc_neo4j.engine import hit_lists
 from gtc_neo4j.engine.breakdown import Breakdown, explain_hits
 from gtc_neo4j.engine.game import Family, Game, Support
 from gtc_neo4j.engine.groups.coverage import Coverage
-from gtc_neo4j.engine.groups.greedy import Choice, Wish, pick
+from gtc_neo4j.engine.groups.greedy import Choice, Constraints, pick
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.graph.arcs import degrees, tails_of
@@ -34,10 +34,10 @@ def _worth(problem: Problem, members: Ints) -> float:
     return float(problem.node_weights[_covered(problem, members)].sum())
 
 
-def _select(problem: Problem, wish: Wish) -> Choice:
+def _select(problem: Problem, constraints: Constraints) -> Choice:
     hits = hit_lists.neighbourhoods(problem, np.arange(problem.size))
     return Choice(
-        picked=pick(Coverage(hits, np.zeros(problem.size), is_exact=True), wish),
+        picked=pick(Coverage(hits, np.zeros(problem.size), is_exact=True), constraints),
         scores=lambda: _solve(problem).values,
         curve=partial(hit_lists.worth_curve, hits, problem.size),
     )
@@ -68,4 +68,5 @@ DEGREE = Game(
     select=_select,
     explain=_explain,
     classic="degree",
+    alone="the node's degree, plus one for itself",
 )

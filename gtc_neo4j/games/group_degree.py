@@ -6,7 +6,7 @@ from gtc_neo4j.engine import hit_lists
 from gtc_neo4j.engine.breakdown import Breakdown, explain_hits
 from gtc_neo4j.engine.game import Game
 from gtc_neo4j.engine.groups.coverage import Coverage
-from gtc_neo4j.engine.groups.greedy import Choice, Wish, pick
+from gtc_neo4j.engine.groups.greedy import Choice, Constraints, pick
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.games.degree import DEGREE, hits_with
@@ -25,13 +25,13 @@ def _worth(problem: Problem, members: Ints) -> float:
     return DEGREE.worth(problem, members) - float(problem.node_weights[members].sum())
 
 
-def _select(problem: Problem, wish: Wish) -> Choice:
+def _select(problem: Problem, constraints: Constraints) -> Choice:
     hits, costs = hit_lists.neighbourhoods(problem, np.arange(problem.size)), problem.node_weights
 
     def curve(members: Ints) -> Floats:
         return hit_lists.worth_curve(hits, problem.size, members) - np.cumsum(costs[members])
 
-    picked = pick(Coverage(hits, costs, is_exact=True), wish)
+    picked = pick(Coverage(hits, costs, is_exact=True), constraints)
     return Choice(picked=picked, scores=lambda: _solve(problem).values, curve=curve)
 
 
@@ -51,4 +51,5 @@ GROUP_DEGREE = Game(
     select=_select,
     explain=_explain,
     classic="group-degree",
+    alone="the node's degree",
 )

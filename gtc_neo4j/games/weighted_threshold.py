@@ -13,16 +13,18 @@ import numpy as np
 
 from gtc_neo4j.engine import voting
 from gtc_neo4j.engine.accuracy import Sampler, sample
+from gtc_neo4j.engine.draws import Stream, mixed
 from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.game import STRENGTH_OPTIONS, Game, Support
 from gtc_neo4j.engine.problem import Problem
-from gtc_neo4j.engine.sampling import sample_mean, seeds
+from gtc_neo4j.engine.sampling import sample_mean, with_unseen
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import InputError, counted, unknown
 from gtc_neo4j.graph.arcs import degrees, tails_of
 from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Floats, Ints, Nodes
 from gtc_neo4j.kernels.threshold import votes
 from gtc_neo4j.options import MeasureOptions, refuse_ignored
+from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import CoalitionalValue, Semivalue, Value
 
 METHODS = ("sample", "normal")
@@ -31,6 +33,8 @@ MOST_LOSING_SETS = 2**17
 MOST_UNITS = 10_000
 MOST_TABLE_STEPS = 1_000_000_000
 DEFAULT_ORDERS = 5_000
+# The rows of what hubs give. A jump is about what one more losing prefix of an order pays.
+_GAIN, _VARIANCE, _SQUARED_JUMP, _APPROXIMATED = range(4)
 
 
 def _cutoffs(problem: Problem) -> Floats:
@@ -65,23 +69,32 @@ def _solve_hubs(problem: Problem, cutoffs: Floats, hubs: Nodes, others: Scores) 
     """Their gains, on top of those from the other nodes."""
     normal = problem.options.method == "normal"
     steps_an_order = 2.0 * degrees(problem.incoming)[hubs].sum()
+    steps = MOST_LOSING_SETS + DEFAULT_ORDERS * steps_an_order / len(hubs)
+    given = problem.incoming, cutoffs, problem.node_weights, problem.semivalue
 
-    def draw(orders: int) -> Scores:
-        node_seeds, worth = seeds(problem, problem.size), problem.node_weights
-        work = _Hubs(problem.incoming, cutoffs, worth, problem.semivalue, orders, node_seeds)
-        steps = MOST_LOSING_SETS + DEFAULT_ORDERS * steps_an_order / len(hubs)
-        gains, variance, approximated = problem.executor.total("hubs", work, split(hubs, steps))
+    def draw(orders: range) -> Floats:
+        work = _Hubs(*given, problem.stream("orders"), None if normal else orders)
+        rows = problem.executor.total("hubs", work, split(hubs, steps))
+        rows[_VARIANCE] *= len(orders)
+        return rows * len(orders)
+
+    def estimate(rows: Floats, count: int) -> Scores:
+        gains, variance, squared_jumps, approximated = rows / count
         if not approximated.any():
             return others + Scores(gains)
         problem.notes.append(
-            f"Approximate: {counted(int(approximated.sum()), 'hub')} estimated"
+            f"Approximate: {counted(int(np.count_nonzero(approximated)), 'hub')} estimated"
             f"{' by a normal approximation' * normal}; all other nodes are exact."
         )
-        return others + Scores(gains, None if normal else variance, exact=False)
+        if normal:
+            return others + Scores(gains, exact=False)
+        scores = Scores(gains, variance / count, exact=False)
+        return others + with_unseen(scores, np.sqrt(squared_jumps) / count)
 
     if normal:
-        return draw(0)
-    sampler = Sampler.pooling(draw, "random orders of each hub's arcs", steps_an_order, 1_000)
+        return estimate(draw(range(1)), 1)
+    unit = "random orders of each hub's arcs"
+    sampler = Sampler.summing(draw, estimate, unit, steps_an_order, 1_000)
     return sample(problem, sampler, DEFAULT_ORDERS)
 
 
@@ -91,32 +104,39 @@ class _Hubs:
     cutoffs: Floats
     worth: Floats
     value: Semivalue
-    orders: int  # 0 for the normal approximation
-    seeds: Nodes
+    stream: Stream
+    orders: range | None  # None for the normal approximation
 
     def __call__(self, hubs: Nodes) -> Floats:
-        """Rows: the gains, their variances, and 1 at each hub that was approximated."""
+        """By node, in the rows _GAIN, _VARIANCE, _SQUARED_JUMP and _APPROXIMATED."""
         starts, tails, all_weights, _ = self.incoming
-        sums = np.zeros((3, len(self.worth)))
+        sums = np.zeros((4, len(self.worth)))
         for hub in hubs:
             arcs = np.argsort(all_weights[starts[hub] : starts[hub + 1]], kind="stable")
             arcs += starts[hub]
             present = self.value.present(len(self.worth), len(arcs))
-            scores = self._vote(all_weights[arcs], self.cutoffs[hub], present, self.seeds[hub])
-            scores, players = scores.scaled(self.worth[hub]), np.append(tails[arcs], hub)
-            sums[0, players] += scores.values
-            sums[1, players] += 0.0 if scores.variance is None else scores.variance
-            sums[2, hub] = not scores.exact
+            players, worth = np.append(tails[arcs], hub), self.worth[hub]
+            scores = self._vote(all_weights[arcs], self.cutoffs[hub], present, players).scaled(
+                worth
+            )
+            sums[_GAIN, players] += scores.values
+            if scores.variance is not None:
+                sums[_VARIANCE, players] += scores.variance
+                sums[_SQUARED_JUMP, players] += (worth * present.max()) ** 2
+            sums[_APPROXIMATED, hub] = not scores.exact
         return sums
 
-    def _vote(self, weights: Floats, cutoff: float, present: Floats, seed: int) -> Scores:
+    def _vote(self, weights: Floats, cutoff: float, present: Floats, players: Ints) -> Scores:
+        """The players are the arcs' tails, and last the hub."""
         exact = _exact_vote(weights, cutoff, present)
         if exact is not None:
             return Scores(exact)
-        if not self.orders:
+        if self.orders is None:
             return Scores(votes.approximate_normally(weights, cutoff, present), exact=False)
-        sums, squares = votes.sample_orders(weights, cutoff, present, self.orders, seed)
-        return sample_mean(sums, squares, self.orders)
+        tokens = self.stream.tokens[players]
+        salts = mixed(self.stream.salts(self.orders) ^ tokens[-1])
+        sums, squares = votes.sample_orders(weights, cutoff, present, tokens[:-1], salts)
+        return sample_mean(sums, squares, len(salts))
 
 
 def _exact_vote(weights: Floats, cutoff: float, present: Floats) -> Floats | None:
@@ -184,13 +204,17 @@ def _worth(problem: Problem, members: Ints) -> float:
 def _check(options: MeasureOptions, value: Value) -> None:
     voting.need_one_bar(options, "weighted-threshold", "cutoff")
     if not (options.weight or options.aggregate):
-        raise InputError("weighted-threshold needs --weight. Without weights, use threshold.")
+        raise InputError(
+            f"weighted-threshold needs {spell('weight')}. Without weights, use threshold."
+        )
     if options.method not in (None, *METHODS):
         raise unknown("method of weighted-threshold", options.method, METHODS)
     if options.method == "normal":
         if isinstance(value, CoalitionalValue):
-            raise InputError(f"--method normal is for semivalues; {value.name} is always sampled.")
-        refuse_ignored(options, ("samples", "error"), "with --method normal")
+            raise InputError(
+                f"{spell('method', 'normal')} is for semivalues; {value.name} is always sampled."
+            )
+        refuse_ignored(options, ("samples", "error"), f"with {spell('method', 'normal')}")
 
 
 WEIGHTED_THRESHOLD = Game(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gtc_neo4j.errors import LimitError
-from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Floats, Nodes
+from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Flags, Floats, Nodes
 
 MOST_ARCS = 2**32 - 2
 _REDUCERS = {"min": np.minimum, "max": np.maximum, "sum": np.add}
@@ -38,7 +38,8 @@ def build_arcs(
     starts[1:] = np.cumsum(np.bincount(tails, minlength=node_count))
     if weights is None:
         return Arcs(starts, heads, np.empty(0), 0.0)
-    exact = weights.sum() < 2**52 and (weights == np.floor(weights)).all()
+    # A search lengthens a path by an ulp for an arc of 0, so those need the tolerance too.
+    exact = weights.sum() < 2**52 and (weights == np.floor(weights)).all() and weights.all()
     return Arcs(starts, heads, weights, 0.0 if exact else TOLERANCE)
 
 
@@ -58,6 +59,12 @@ def renumbered(arcs: Arcs, kept: Nodes) -> Arcs:
     inside = (tails < len(kept)) & (heads < len(kept))
     weights = arcs.weights[inside] if len(arcs.weights) else None
     return build_arcs(len(kept), tails[inside], heads[inside], weights)
+
+
+def only_arcs(arcs: Arcs, is_kept: Flags) -> Arcs:
+    """Without weights."""
+    starts = np.append(0, np.cumsum(is_kept))[arcs.starts].astype(np.uint32)
+    return Arcs(starts, arcs.heads[is_kept], np.empty(0), 0.0)
 
 
 def reversed_arcs(arcs: Arcs) -> Arcs:

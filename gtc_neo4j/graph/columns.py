@@ -1,5 +1,6 @@
 """Turning the values that users store into arrays, and refusing those that do not fit."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 from datetime import timedelta
@@ -13,6 +14,20 @@ import pandas as pd
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.kernels.support.arrays import Column, Flags, Floats
 from gtc_neo4j.options import as_written
+
+_NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?")
+
+
+class CommaNumber(float):
+    """A cell such as 1,2 in a node table, which may turn out to be a list of communities."""
+
+    text: str
+
+    @classmethod
+    def of(cls, text: str) -> "CommaNumber":
+        number = cls(text.replace(",", "."))
+        number.text = text
+        return number
 
 
 def as_column(values: Collection[Any]) -> Column:
@@ -30,6 +45,8 @@ def as_column(values: Collection[Any]) -> Column:
 
 def series_column(series: "pd.Series[Any]") -> Column:
     """As `as_column`, for pandas, where NaN means missing."""
+    if isinstance(series.dtype, pd.SparseDtype):
+        series = pd.Series(series.to_numpy())
     missing = series.isna().to_numpy()
     if series.dtype.kind == "f" and (size := series.dtype.itemsize) < 8:  # type: ignore[union-attr]
         short = series.to_numpy(f"f{size}", na_value=np.nan)
@@ -42,6 +59,10 @@ def series_column(series: "pd.Series[Any]") -> Column:
     return column
 
 
+def frame_columns(table: pd.DataFrame) -> dict[str, Column]:
+    return {str(name): series_column(table[name]) for name in table.columns}
+
+
 def as_index(labels: Collection[Any]) -> "pd.Index[Any]":
     column = as_column(labels)
     return pd.Index(column, dtype=column.dtype, tupleize_cols=False, name="node")
@@ -49,7 +70,16 @@ def as_index(labels: Collection[Any]) -> "pd.Index[Any]":
 
 def plain(value: Any) -> Any:
     """A numpy scalar as the Python value that users wrote."""
+    if isinstance(value, CommaNumber):
+        return float(value)
     return value.item() if isinstance(value, np.generic) else value
+
+
+def is_comparable(value: object) -> bool:
+    """The driver's vectors, and its stand-ins for types that it lacks, equal only themselves."""
+    kind = type(value)
+    is_alone = kind.__hash__ is None or kind.__eq__ is object.__eq__
+    return not (is_alone and kind.__module__.startswith("neo4j."))
 
 
 def absent(column: Column) -> Flags:
@@ -106,6 +136,9 @@ def refuse_unfit(
     if len(unfit):
         value = plain(column[unfit[0]])
         found = "has none" if value is None else f"has {value!r:.80}"
+        if "number" in needed and isinstance(value, str) and _NUMBER.fullmatch(value):
+            found += ", which is text"
+            remedy = f"Store them as numbers, as with toFloat() in Cypher. {remedy}"
         raise InputError(
             f"{what} must be {needed}, but {owner(int(unfit[0]))} {found} "
             f"({len(unfit):,} of {len(column):,} do not fit). {remedy}"

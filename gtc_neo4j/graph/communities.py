@@ -16,8 +16,10 @@ from gtc_neo4j.errors import InputError
 from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.data import GraphData
 from gtc_neo4j.graph.delimited_cells import separators_in, split_cells
-from gtc_neo4j.kernels.support.arrays import Column, Floats, Ints, Nodes
+from gtc_neo4j.graph.keys import tokens_of
+from gtc_neo4j.kernels.support.arrays import Column, Floats, Ints, Masks, Nodes
 from gtc_neo4j.options import MeasureOptions
+from gtc_neo4j.spelling import spell
 
 _COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
 _PLAIN = {str, int, float, type(None)}
@@ -45,6 +47,12 @@ class Communities:
         if self.overlaps is None:
             return np.arange(len(self.numbers) + 1, dtype=np.uint32)
         return self.overlaps
+
+    def tokens(self, of_nodes: Masks) -> Masks:
+        """By community: a hash of its name, or of its one node's key if it has no name."""
+        alone = self.numbers[self.copies[:-1]] >= len(self.names)
+        named = tokens_of(pd.Index(self.names, dtype=object, tupleize_cols=False))
+        return np.concatenate((~named, of_nodes[alone]))
 
     def shared_out(self, by_node: Floats) -> Floats:
         """By copy: each node's number in equal parts."""
@@ -78,6 +86,8 @@ def stored_communities(graph: GraphData, options: MeasureOptions) -> Communities
     column = graph.memberships if given is None else graph.node_column(given)
     assert column is not None
     notes, overlaps = [], None
+    if options.community_level is not None:
+        column = _at_level(graph, column, options.community_level)
     if options.overlapping:
         cells, guessed = split_cells(column, options.community_separator)
         notes += [f"The communities were split at {guessed!r}."] * bool(guessed)
@@ -87,12 +97,13 @@ def stored_communities(graph: GraphData, options: MeasureOptions) -> Communities
         if held := separators_in([name for name in found if isinstance(name, str)]):
             notes.append(
                 f"Some communities have {held[0]!r} in their names. If those are lists of "
-                "communities, add --overlapping."
+                f"communities, add {spell('overlapping')}."
             )
     if not len(found):
         raise InputError(
             "No node has a community. Check where the communities are stored (for "
-            "--community-via, also --via-direction), or use --detect-communities."
+            f"{spell('community_via')}, also {spell('via_direction')}), or use "
+            f"{spell('detect_communities')}."
         )
     alone = np.flatnonzero(numbers < 0)
     numbers[alone] = len(found) + np.arange(len(alone))
@@ -102,6 +113,19 @@ def stored_communities(graph: GraphData, options: MeasureOptions) -> Communities
     return Communities(
         numbers.astype(np.uint32), names, len(alone), tuple(strangers), overlaps, tuple(notes)
     )
+
+
+def _at_level(graph: GraphData, column: Column, level: int) -> Column:
+    lists = [[] if cell is None else _as_list(cell) for cell in split_cells(column, None)[0]]
+    columns.refuse_unfit(
+        column,
+        np.array([not each or -len(each) <= level < len(each) for each in lists]),
+        "The communities",
+        f"lists that have a level {level}",
+        graph.describe_node,
+        f"Choose another {spell('community_level')}: 0 is the first, and -1 the last.",
+    )
+    return columns.as_column([each[level] if each else None for each in lists])
 
 
 def _one_each(graph: GraphData, column: Column) -> tuple[Ints, list[Any]]:
@@ -182,8 +206,8 @@ def _scalar(value: Any, graph: GraphData, position: int) -> Any:
         if len(distinct) > 1:
             raise InputError(
                 f"Each node can be in one community, but {graph.describe_node(position)} is in "
-                f"{len(distinct)}: {reprlib.repr(list(value))}. "
-                "Add --overlapping to count them all."
+                f"{len(distinct)}: {reprlib.repr(list(value))}. Add {spell('overlapping')} to "
+                f"count them all. If they are levels, pick one with {spell('community_level')}."
             )
         return distinct.pop() if distinct else None
     return _name(value, graph, position)
@@ -192,7 +216,7 @@ def _scalar(value: Any, graph: GraphData, position: int) -> Any:
 def _name(value: Any, graph: GraphData, position: int) -> Any:
     if isinstance(value, bool | np.bool_):
         return _Truth(bool(value))
-    if not isinstance(value, Hashable):
+    if not (isinstance(value, Hashable) and columns.is_comparable(value)):
         raise InputError(
             f"A community is a single value, but {graph.describe_node(position)} has "
             f"{value!r:.80}. Store a name or a number."

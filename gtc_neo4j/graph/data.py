@@ -1,7 +1,9 @@
 """An immutable graph: its nodes, its edges as they arrived, and their properties."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +11,12 @@ import pandas as pd
 
 from gtc_neo4j.errors import InputError, suggest
 from gtc_neo4j.graph import columns
-from gtc_neo4j.graph.arcs import build_arcs, merge_parallel
+from gtc_neo4j.graph.arcs import build_arcs, merge_parallel, tails_of
+from gtc_neo4j.graph.keys import key_order
+from gtc_neo4j.graph.players import Players
 from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Column, Floats, Ints, Nodes
-from gtc_neo4j.options import Selection
+from gtc_neo4j.options import BY_IN_DEGREE, MeasureOptions, Selection
+from gtc_neo4j.spelling import spell
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,19 @@ class Weighting:
     aggregate: str
     default: float | None = None
     invert: bool = False
+    floor: float | None = None
+    takes_zero: bool = False
+
+    @classmethod
+    def of(
+        cls, options: MeasureOptions, aggregate: str, *, invert: bool, takes_zero: bool = False
+    ) -> "Weighting":
+        default, floor = options.default_weight, options.min_weight
+        return cls(options.weight, aggregate, default, invert, floor, takes_zero)
+
+
+class Caution(str):
+    """A note on the input that is also raised as a warning."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +55,15 @@ class Origin:
     dangling: int = 0
     strengths: tuple[str, ...] = ()  # relationship properties that are known not to be distances
     notes: tuple[str, ...] = ()
+    # The nodes that are shown under a name, if their own columns do not tell.
+    called: Callable[[str], list[Any]] | None = None
 
 
 class GraphData:
     """What games, jobs and the report read. Users see it through `Graph`.
 
     nodes: their names; everything else refers to nodes by position.
+    players: what gets a score.
     sources, targets: the relationships without self-loops. Parallel ones are merged only when a
         game asks for `arcs`, since the right rule depends on the game.
     node_columns, edge_columns: the properties. memberships: communities pulled with the graph.
@@ -67,6 +88,8 @@ class GraphData:
         self.node_columns = dict(node_columns)
         self.memberships = memberships
         self.origin = origin or Origin()
+        called = self.origin.called or partial(_called, nodes, self.caption_column())
+        self.players = Players(nodes, self.origin.unknown_node_hint, called)
         self._kept = sources != targets
         self.sources = sources[self._kept].astype(np.uint32, copy=False)
         self.targets = targets[self._kept].astype(np.uint32, copy=False)
@@ -78,6 +101,30 @@ class GraphData:
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    def in_key_order(self) -> tuple["GraphData", Ints]:
+        """The graph with its nodes sorted, for methods that break ties by position.
+
+        Also returns, for each of its nodes, the position here.
+        """
+        order = key_order(self.nodes)
+        if (np.diff(order) > 0).all():
+            return self, order
+        places, other = np.argsort(order).astype(np.uint32), copy(self)
+        other.nodes = self.nodes[order]
+        other.players = replace(self.players, keys=other.nodes)
+        other.sources, other.targets = places[self.sources], places[self.targets]
+        other.node_columns = {name: each[order] for name, each in self.node_columns.items()}
+        other.memberships = None if self.memberships is None else self.memberships[order]
+        other.origin = replace(
+            self.origin, node_place=lambda position: self.origin.node_place(int(order[position]))
+        )
+        return other, order
+
+    def caption_column(self) -> Column | None:
+        """The names to show beside ids that say little."""
+        by_name = {str(name).lower(): each for name, each in self.node_columns.items()}
+        return next((by_name[name] for name in ("name", "title", "label") if name in by_name), None)
 
     def counts(self) -> dict[str, int]:
         return {
@@ -117,48 +164,49 @@ class GraphData:
     def _named(self, table: Mapping[str, Column], name: str, what: str) -> Column:
         if name in table:
             return table[name]
-        alike = [each for each in table if str(each).casefold() == name.casefold()]
+        # A file's column may also be named as its header has it, with the type.
+        forms = name.casefold(), name.casefold().rpartition(":")[0] or None
+        alike = [each for each in table if str(each).casefold() in forms]
         if self.origin.ignores_case and len(alike) == 1:
             return table[alike[0]]
         hint = self.origin.missing_property_hint
         raise InputError(f"Unknown {what} {name!r}. {suggest(name, table)} {hint}".strip())
 
-    def positions(self, nodes: Sequence[Any], *, as_text: bool = False) -> Ints:
-        """With `as_text`, as from a command line, "7" also finds the node 7."""
-        found = self.nodes.get_indexer(columns.as_index(nodes)).astype(np.int64)
-        if as_text and (found < 0).any():
-            by_text = {str(node): position for position, node in enumerate(self.nodes)}
-            found = np.where(found < 0, [by_text.get(str(node), -1) for node in nodes], found)
-        if (found < 0).any():
-            stranger = columns.plain(nodes[int(found.argmin())])
-            hint = self.origin.unknown_node_hint or suggest(stranger, self.nodes[:10_000])
-            raise InputError(f"Unknown node {stranger!r}. {hint}")
-        return found
-
     def _ends(self, reverse: bool) -> tuple[Nodes, Nodes]:
         is_turned = reverse != (self.orientation == "reverse")
         return (self.targets, self.sources) if is_turned else (self.sources, self.targets)
 
-    def chances(self, probability: float | str, *, reverse: bool = False) -> Arcs:
+    def chances(
+        self, probability: float | str, aggregate: str | None, *, reverse: bool = False
+    ) -> Arcs:
         """As `arcs`, weighted by the chance that any parallel relationship passes a thing on."""
-        if isinstance(probability, str) and len(self.sources):
-            column = self._named(self.edge_columns, probability, "relationship property")
-            chances = columns.as_numbers(column)
-            columns.refuse_unfit(
-                column,
-                (chances >= 0) & (chances <= 1),
-                f"The probability {probability!r}",
-                "a number from 0 to 1",
-                self._describe_edge,
-                f"Correct them in the data. {self.origin.bad_number_hint}".strip(),
-            )
-        else:
-            chances = np.full(len(self.sources), probability if len(self.sources) else 0.0)
+        if probability == BY_IN_DEGREE:
+            arcs = self.arcs(reverse=reverse)
+            into = tails_of(arcs) if reverse else arcs.heads
+            return arcs._replace(weights=1.0 / np.bincount(into)[into])
         with np.errstate(divide="ignore"):
-            hazards = -np.log1p(-chances)  # which add up, where chances of failing multiply
-        tails, heads, summed = merge_parallel(*self._ends(reverse), hazards, "sum", self.directed)
-        assert summed is not None
-        return build_arcs(len(self), tails, heads, -np.expm1(-summed), both_ways=not self.directed)
+            # These add up, where chances of failing multiply.
+            hazards = -np.log1p(-self.stored_chances(probability))
+        tails, heads, merged = merge_parallel(
+            *self._ends(reverse), hazards, aggregate or "sum", self.directed
+        )
+        assert merged is not None
+        return build_arcs(len(self), tails, heads, -np.expm1(-merged), both_ways=not self.directed)
+
+    def stored_chances(self, probability: float | str) -> Floats:
+        if not (isinstance(probability, str) and len(self.sources)):
+            return np.full(len(self.sources), probability if len(self.sources) else 0.0)
+        column = self._named(self.edge_columns, probability, "relationship property")
+        chances = columns.as_numbers(column)
+        columns.refuse_unfit(
+            column,
+            (chances >= 0) & (chances <= 1),
+            f"The probability {probability!r}",
+            "a number from 0 to 1",
+            self._describe_edge,
+            f"Correct them in the data. {self.origin.bad_number_hint}".strip(),
+        )
+        return chances
 
     def arcs(self, weighting: Weighting | None = None, *, reverse: bool = False) -> Arcs:
         """The merged edges, leaving each node, or with `reverse` entering it."""
@@ -167,21 +215,20 @@ class GraphData:
             merged = merge_parallel(tails, heads, None, "min", self.directed)
             return build_arcs(len(self), *merged, both_ways=not self.directed)
         aggregate = "sum" if weighting.aggregate == "count" else weighting.aggregate
-        stored = self._stored_weights(weighting)
+        stored = self.stored_weights(weighting)
         tails, heads, weights = merge_parallel(tails, heads, stored, aggregate, self.directed)
         assert weights is not None
         with np.errstate(over="ignore"):
             weights = 1.0 / weights if weighting.invert else weights
-            if not np.isfinite(4 * weights.sum()) or not weights.all():
+            if not np.isfinite(4 * weights.sum()) or not (weighting.takes_zero or weights.all()):
                 raise InputError(
                     f"The weights {weighting.name!r} add up to more than a float can hold. "
                     "Rescale them by a common factor."
                 )
         return build_arcs(len(self), tails, heads, weights, both_ways=not self.directed)
 
-    def lists_ties_from_both_ends(self, weighting: Weighting) -> bool:
+    def lists_ties_from_both_ends(self, weights: Floats) -> bool:
         """Whether each relationship has a twin of the same weight that runs the other way."""
-        weights = self._stored_weights(weighting)
         there = merge_parallel(self.sources, self.targets, weights, "sum", directed=True)
         back = merge_parallel(self.targets, self.sources, weights, "sum", directed=True)
         return len(weights) > 0 and all(
@@ -190,7 +237,7 @@ class GraphData:
             if one is not None and other is not None
         )
 
-    def _stored_weights(self, weighting: Weighting) -> Floats:
+    def stored_weights(self, weighting: Weighting) -> Floats:
         if weighting.name is None or not len(self.sources):
             return np.ones(len(self.sources))
         column = self._named(self.edge_columns, weighting.name, "relationship property")
@@ -199,18 +246,27 @@ class GraphData:
         if weighting.default is not None:
             weights[missing] = weighting.default
         elif missing.any():
-            remedy = "Correct them, or fill the missing ones with --default-weight."
+            remedy = f"Correct them, or fill the missing ones with {spell('default_weight')}."
+        if weighting.floor:
+            weights = np.where(weights >= 0, np.maximum(weights, weighting.floor), weights)
+        elif not weighting.takes_zero and (weights == 0).any():
+            remedy = f"Correct them, or raise those of 0 to a floor with {spell('min_weight')}."
         if any(map(columns.has_months, column[np.isnan(weights)])):
             remedy = "A month has no fixed length: store such durations in days or seconds."
         columns.refuse_unfit(
             column,
-            np.isfinite(weights) & (weights > 0),
+            np.isfinite(weights) & (weights >= 0 if weighting.takes_zero else weights > 0),
             f"The weight {weighting.name!r}",
-            "a finite number above 0",
+            "a finite number, 0 or more" if weighting.takes_zero else "a finite number above 0",
             self._describe_edge,
             remedy,
         )
         return weights
+
+
+def _called(nodes: "pd.Index[Any]", captions: Column | None, caption: str) -> list[Any]:
+    pairs = () if captions is None else zip(nodes, captions.tolist(), strict=True)
+    return [node for node, each in pairs if each is not None and str(each) == caption]
 
 
 def _by_node(given: Any) -> Mapping[Any, Any]:

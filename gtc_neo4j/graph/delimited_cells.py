@@ -1,13 +1,21 @@
 """Text that lists several communities, such as "drama;comedy" in a cell of a node table."""
 
 import json
+import re
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from gtc_neo4j.errors import InputError
+from gtc_neo4j.graph.columns import CommaNumber
 from gtc_neo4j.kernels.support.arrays import Column
+from gtc_neo4j.spelling import spell
 
 _SEPARATORS = (";", "|")
 _LAST_RESORT = ","  # which single names hold far more often than the others
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]*)?")
+_WORD = re.compile(r"'[^']*'|\"[^\"]*\"|-?[0-9.]+")
+_AS_NUMPY_PRINTS = re.compile(rf"(?:(?:{_WORD.pattern})(?:\s+|$))*+")
 
 
 def separators_in(texts: list[str]) -> list[str]:
@@ -17,15 +25,26 @@ def separators_in(texts: list[str]) -> list[str]:
 
 def split_cells(column: Column, separator: str | None) -> tuple[list[Any], str | None]:
     """The cells with text turned into lists; and the separator, if it had to be guessed."""
-    cells, guessed = column.tolist(), None
+    cells = [cell.text if isinstance(cell, CommaNumber) else cell for cell in column.tolist()]
+    if separator is None and any(isinstance(cell, list | tuple) for cell in cells):
+        return cells, None  # where lists can be stored, text is one name
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    lists: dict[str, list[Any]] = {}
     if separator is None:
-        if any(isinstance(cell, list | tuple) for cell in cells):
-            return cells, None  # where lists can be stored, text is one name
-        cells = [_from_json(cell) if isinstance(cell, str) else cell for cell in cells]
-        separator = guessed = _guess([cell for cell in cells if isinstance(cell, str)])
-    if separator is None:
-        return cells, None
-    return [_split(cell, separator) if isinstance(cell, str) else cell for cell in cells], guessed
+        lists = {text: _listed(text) for text in texts if text[:1] + text[-1:] == "[]"}
+    guessed = None if separator else _guess(list(texts - lists.keys()))
+    if separator := separator or guessed:
+        lists |= {text: _split(text, separator) for text in texts - lists.keys()}
+    # Beside a cell that was read as the number 1, the 1 in "1;2" is that number too.
+    if lists and any(type(each) in (int, float) for each in chain(cells, *lists.values())):
+        lists = {text: list(map(_numbered, lists.get(text, [text]))) for text in texts}
+    return [lists.get(cell, cell) if isinstance(cell, str) else cell for cell in cells], guessed
+
+
+def _numbered(name: Any) -> Any:
+    if isinstance(name, str) and (number := _NUMBER.fullmatch(name)):
+        return float(name) if number[2] else int(name)
+    return name
 
 
 def _guess(texts: list[str]) -> str | None:
@@ -33,20 +52,18 @@ def _guess(texts: list[str]) -> str | None:
     if len(found) > 1:
         raise InputError(
             f"The communities hold both {found[0]!r} and {found[1]!r}. Say which one parts them "
-            "with --community-separator."
+            f"with {spell('community_separator')}."
         )
     return found[0] if found else _LAST_RESORT if _LAST_RESORT in "".join(texts) else None
 
 
-def _from_json(text: str) -> Any:
-    """A list as Neo4j Browser and APOC export it, or as pandas writes it."""
-    if not (text.startswith("[") and text.endswith("]")):
-        return text
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        names = (name.strip().strip("'\"") for name in text[1:-1].split(","))
-        return [name for name in names if name]
+def _listed(text: str) -> list[Any]:
+    """A list as Neo4j Browser and APOC export it, or as pandas or numpy print it."""
+    with suppress(ValueError, RecursionError):
+        return list(json.loads(text))
+    inside = text[1:-1].strip()
+    names = _WORD.findall(inside) if _AS_NUMPY_PRINTS.fullmatch(inside) else inside.split(",")
+    return list(filter(None, (name.strip().strip("'\"") for name in names)))
 
 
 def _split(text: str, separator: str) -> list[str]:

@@ -1,59 +1,21 @@
 """An edge list and a node table, as files and DataFrames hold them."""
 
-import re
-from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from gtc_neo4j.errors import InputError, suggest
+from gtc_neo4j.errors import InputError, counted
 from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.data import GraphData, Origin
+from gtc_neo4j.graph.headers import need_column
+from gtc_neo4j.graph.node_table import read_node_table
 from gtc_neo4j.kernels.support.arrays import Column, Flags
+from gtc_neo4j.spelling import spell
 
 if TYPE_CHECKING:
     import networkx as nx
-
-# In order of preference, as `column_key` spells them.
-USUAL_NAMES = {
-    "source": ("startid", "source", "sourceid", "src", "from", "fromid", "fromnodeid", "node1"),
-    "target": ("endid", "target", "targetid", "dst", "to", "toid", "tonodeid", "node2"),
-    "id": ("id", "nodeid", "node", "key", "name", "label"),
-}
-
-
-def column_key(name: object) -> str:
-    """A header without what people vary: case, spaces, punctuation, neo4j-admin's id space."""
-    text = str(name).strip()
-    if role := re.search(r":\s*((?:START_|END_)?ID)\b", text, re.IGNORECASE):
-        text = role[1]
-    return re.sub(r"[\W_]+", "", text).casefold()
-
-
-def find_column(names: Iterable[Any], role: str, given: str | None) -> Any:
-    """The column that the user named, or that is usually named so for this role; else None."""
-    names = list(names)
-    if given is not None and given in names:
-        return given
-    marked_first = sorted(names, key=lambda name: ":" not in str(name))
-    for key in USUAL_NAMES[role] if given is None else (column_key(given),):
-        for name in marked_first:
-            if key and column_key(name) == key:
-                return name
-    return None
-
-
-def need_column(names: Iterable[Any], role: str, given: str | None) -> Any:
-    names = list(names)
-    found = find_column(names, role, given)
-    if found is None:
-        raise InputError(
-            f"No {role} column{f' {given!r}' if given else ''}. "
-            f"{suggest(given or role, names)} Name it with --{role}-column."
-        )
-    return found
 
 
 @dataclass(frozen=True)
@@ -102,8 +64,12 @@ class GraphTables:
         origin: Origin | None = None,
         *,
         sides: tuple[str, str] | None = None,
+        lone_ends: bool = False,
     ) -> "GraphTables":
-        """sides: keeps the ids of sources and of targets apart, by naming nodes "SIDE:id"."""
+        """sides: keeps the ids of sources and of targets apart, by naming nodes "SIDE:id".
+
+        lone_ends: a row that lacks one end only names a node.
+        """
         origin = origin or Origin(lambda row: f" (row {row})", lambda row: f" (row {row})")
         for table in (edges,) if nodes is None else (edges, nodes):
             if not isinstance(table, pd.DataFrame):
@@ -127,7 +93,8 @@ class GraphTables:
             ) from error
         if len(set(map(type, seen))) > 1:
             origin = replace(origin, notes=(*origin.notes, *columns.look_alikes(seen, "The ids")))
-        if (numbers < 0).any():
+        is_whole = (numbers[0::2] >= 0) & (numbers[1::2] >= 0)
+        if not (lone_ends or is_whole.all()):
             row, side = divmod(int(numbers.argmin()), 2)
             raise InputError(
                 f"An edge{origin.edge_place(row)} has no {('source', 'target')[side]}. "
@@ -137,7 +104,7 @@ class GraphTables:
             numbers, seen = _kept_apart(numbers, seen, sides)
         index, node_columns = columns.as_index(seen), dict[str, Column]()
         if nodes is not None:
-            index, node_columns = _node_table(nodes, id_column, origin)
+            index, node_columns, origin = read_node_table(nodes, id_column, origin)
             listed = index.get_indexer(columns.as_index(seen))
             if sides and len(listed) and (listed < 0).all():
                 raise InputError(
@@ -154,9 +121,25 @@ class GraphTables:
                     for name, each in node_columns.items()
                 }
             numbers = listed[numbers]
-        edge_columns = _properties(edges.drop(columns=[source, target]))
+        edge_columns = columns.frame_columns(edges.drop(columns=[source, target]))
         tables = cls(index, numbers[0::2], numbers[1::2], node_columns, edge_columns, origin)
-        return replace(tables, id_spaces=sides or ())
+        tables = replace(tables, id_spaces=sides or ())
+        return tables if is_whole.all() else tables._only_whole_rows(is_whole)
+
+    def _only_whole_rows(self, is_whole: Flags) -> "GraphTables":
+        note = (
+            f"{counted(int((~is_whole).sum()), 'row')} with a missing end made no edge, such as "
+            f"the one{self.origin.edge_place(int(is_whole.argmin()))}. The other end is a node."
+        )
+        rows, place = np.flatnonzero(is_whole), self.origin.edge_place
+        origin = replace(self.origin, edge_place=lambda edge: place(int(rows[edge])))
+        return replace(
+            self,
+            sources=self.sources[rows],
+            targets=self.targets[rows],
+            edge_columns={name: each[rows] for name, each in self.edge_columns.items()},
+            origin=replace(origin, notes=(*origin.notes, note)),
+        )
 
     def graph(self, orientation: str | None) -> GraphData:
         if self.directed is False and orientation in ("natural", "reverse"):
@@ -192,31 +175,12 @@ class GraphTables:
 
 def _kept_apart(numbers: Column, seen: Any, sides: tuple[str, str]) -> tuple[Column, Any]:
     """Number the interleaved ends again, by side and id."""
-    numbers, pairs = pd.factorize(2 * numbers + np.arange(len(numbers)) % 2)
+    places, apart = np.flatnonzero(numbers >= 0), numbers.copy()
+    numbers, pairs = pd.factorize(2 * numbers[places] + places % 2)
     names = [f"{sides[pair % 2]}:{seen[pair // 2]}" for pair in pairs.tolist()]
     merged, seen = pd.factorize(np.array(names, object))
-    return merged[numbers], seen
-
-
-def _node_table(
-    nodes: pd.DataFrame, id_column: str | None, origin: Origin
-) -> tuple["pd.Index[Any]", dict[str, Column]]:
-    if nodes.index.name is not None and nodes.index.name not in nodes.columns:
-        nodes = nodes.reset_index()  # a table that is indexed by its ids
-    name = need_column(nodes.columns, "id", id_column)
-    ids = nodes[name]
-    if ids.dtype == object and not all(isinstance(each, Hashable) for each in ids):
-        raise InputError(f"Each id in the node table's {name!r} is one value, but some are lists.")
-    if ids.isna().any():
-        place = origin.node_place(int(ids.isna().to_numpy().argmax()))
-        raise InputError(f"A node{place} has no id. Fill it in, or remove the row.")
-    if ids.duplicated().any():
-        row = int(ids.duplicated().to_numpy().argmax())
-        raise InputError(
-            f"The node table lists {columns.plain(ids.iloc[row])!r} again"
-            f"{origin.node_place(row)}. Keep one row for each node."
-        )
-    return columns.as_index(ids.tolist()), _properties(nodes.drop(columns=[name]))
+    apart[places] = merged[numbers]
+    return apart, seen
 
 
 def _noting_strangers(origin: Origin, strangers: Any, row: int, used: int, listed: int) -> Origin:
@@ -227,18 +191,14 @@ def _noting_strangers(origin: Origin, strangers: Any, row: int, used: int, liste
     )
     if len(strangers) == used:
         raise InputError(
-            f"{note} Check that the two belong together, --id-column, and that the ids are not "
-            "numbers in one and text in the other."
+            f"{note} Check that the two belong together, {spell('id_column')}, and that the ids "
+            "are not numbers in one and text in the other."
         )
     return replace(
         origin,
         notes=(*origin.notes, f"{note} They are kept, without properties."),
         node_place=lambda node: origin.node_place(node) if node < listed else "",
     )
-
-
-def _properties(table: pd.DataFrame) -> dict[str, Column]:
-    return {str(name): columns.series_column(table[name]) for name in table.columns}
 
 
 def columns_of(rows: list[dict[str, Any]]) -> dict[str, Column]:

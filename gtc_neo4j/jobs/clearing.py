@@ -4,19 +4,19 @@ import time
 import uuid
 from collections.abc import Mapping
 from dataclasses import asdict
-from functools import cache
 
 import numpy as np
 
 from gtc_neo4j.database.connection import Connection
-from gtc_neo4j.database.cypher import mark_of
-from gtc_neo4j.database.write import changes, records, staging
+from gtc_neo4j.database.write import ledgers, records, staging
 from gtc_neo4j.database.write.changes import Change, Tally
 from gtc_neo4j.database.write.leases import leased
+from gtc_neo4j.database.write.leavers import Marked, note_on_copies
 from gtc_neo4j.database.write.publishing import publish
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.jobs.job import job_number
 from gtc_neo4j.options import WriteOptions
+from gtc_neo4j.progress import monitor
 from gtc_neo4j.version import __version__
 
 
@@ -27,12 +27,18 @@ def clear(connection: Connection, name: str, job: str | None, write_mode: str) -
     job = None if job == records.EVERY_JOB else job
     number, owner = job_number(job) if job else None, job or records.EVERY_JOB
 
-    def has_ledger() -> bool:
-        return any(number in (None, each) for each in records.read_ledgers(connection, name))
+    def own_ledgers() -> list[ledgers.Ledger]:
+        return [
+            each for key, each in ledgers.read(connection, name).items() if number in (None, key)
+        ]
 
-    scan = cache(lambda: changes.ids_with(connection, mark_of(name), number))
+    def scan() -> Marked:
+        renumbered = any(each.renumbered for each in own_ledgers())
+        return Marked.scan(connection, name, number, renumbered=renumbered)
+
     # A job that only ever failed counts, so that it can be retired. The scan comes last.
-    if not (has_ledger() or not records.read_runs(connection, job, name, 1).empty or scan()):
+    is_known = own_ledgers() or not records.read_runs(connection, job, name, 1).empty
+    if not (is_known or any(vars(scan()).values())):
         raise InputError(
             f"{f'The job {job!r}' if job else 'gtc'} wrote no property {name!r}, so nothing was "
             "removed. `gtc runs` lists what was written."
@@ -43,13 +49,14 @@ def clear(connection: Connection, name: str, job: str | None, write_mode: str) -
         fields |= {"status": status, "version": __version__, **asdict(tallies.get(name, Tally()))}
         return [records.Record(fields, time.perf_counter() - began)]
 
-    with leased(connection, [name], writing.lease_seconds, writing.wait_seconds) as lease:
+    with leased(
+        connection, [name], writing.lease_seconds, writing.wait_seconds, writing.lock_seconds
+    ) as lease:
         staging.resolve(lease, name, gentle=writing.gentle)
-        if has_ledger():  # a writer may have got in since a first scan
-            scan.cache_clear()
         marked, none = scan(), np.empty(0)
-        change = Change(
-            name=name, job=owner, job_number=number, ids=none, values=none, stale=marked
-        )
+        if marked.copies:
+            monitor().say(note_on_copies(name, marked.copies))
+        stale = marked.sure + marked.unsure
+        change = Change(name=name, job_number=number, ids=none, values=none, stale=stale)
         # No hold is needed: only a node that carries the mark is touched.
         return publish(lease, [change], lambda: None, describe, writing)[name].cleared

@@ -1,15 +1,19 @@
 """What a run did in the database."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Generic
 
 import pandas as pd
 
-from gtc_neo4j.groups import Group
-from gtc_neo4j.result import Result
+from gtc_neo4j.analysis.base import Outcome
+from gtc_neo4j.analysis.groups import Group
+from gtc_neo4j.analysis.result import Result
+from gtc_neo4j.jobs.movers import no_movers
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Done:
+class Done(Generic[Outcome]):
+    result: Outcome
     timings: dict[str, float]
     id: str | None = None
     job: str | None = None
@@ -19,10 +23,11 @@ class Done:
     outdated: int = 0
     cleared: int = 0
     batched: bool = False
+    _movers: pd.DataFrame | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Run(Done):
+class Run(Done[Result]):
     """What `Database.run` or `Database.write` did.
 
     written: nodes that hold this run's score.
@@ -35,8 +40,6 @@ class Run(Done):
     timings: seconds to pull, compute and write.
     """
 
-    result: Result
-
     @property
     def scores(self) -> "pd.Series[float]":
         return self.result.scores
@@ -46,12 +49,19 @@ class Run(Done):
         return self.result.stderr
 
     @property
+    def movers(self) -> pd.DataFrame:
+        """By key: the 20 largest moves of this write, and who entered or left the top ten.
+
+        The columns are before, after, rank_before, rank_after, top ("entered", "left" or None),
+        and within_error, which marks a move of an estimate that may be chance. Largest move first.
+        """
+        return no_movers() if self._movers is None else self._movers
+
+    @property
     def exact(self) -> bool:
         return self.result.exact
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class GroupRun(Done):
+class GroupRun(Done[Group]):
     """What `Database.best_group` did. As `Run`, where `cleared` counts former members."""
-
-    result: Group

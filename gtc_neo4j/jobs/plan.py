@@ -1,44 +1,53 @@
 """Comparing a job's outcome with what the database holds, to write only the difference."""
 
-from collections.abc import Mapping
+import warnings
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from gtc_neo4j.analysis.base import Analysis, OutputColumn, Start
+from gtc_neo4j.analysis.result import Result, sample_of
 from gtc_neo4j.database.connection import Connection
-from gtc_neo4j.database.cypher import mark_of
 from gtc_neo4j.database.pull.hold import Hold, is_single_server
-from gtc_neo4j.database.pull.projection import Wanted, pull
-from gtc_neo4j.database.write import changes, records
+from gtc_neo4j.database.pull.projection import pull
+from gtc_neo4j.database.write import changes, ledgers, records
 from gtc_neo4j.database.write.changes import Change
 from gtc_neo4j.database.write.identity import Identity, sign_to_pull
+from gtc_neo4j.database.write.leavers import Marked, note_on_copies
+from gtc_neo4j.database.write.ledgers import Ledger
 from gtc_neo4j.database.write.stored import Stored, number_in, standing_of
-from gtc_neo4j.errors import counted
-from gtc_neo4j.jobs.fingerprint import fingerprint
+from gtc_neo4j.errors import GtcWarning
+from gtc_neo4j.jobs import movers
+from gtc_neo4j.jobs.fingerprint import digest_of, fingerprint, settings_of
 from gtc_neo4j.jobs.job import Job, Task
-from gtc_neo4j.kernels.support.arrays import Column, Ints
-
-
-def wanted_by(job: Job, extras: Mapping[str, str] | None = None) -> Wanted:
-    return Wanted(
-        [*(name for task in job.tasks for name in task.node_properties), *job.shown_properties],
-        [task.weight for task in job.tasks if task.weight],
-        extras or {},
-        job.needs_relationships,
-    )
+from gtc_neo4j.jobs.shrinking import check_shrinking
+from gtc_neo4j.jobs.tolerance import as_stored
+from gtc_neo4j.spelling import spell
 
 
 class Plan:
-    """One pull of a job's graph, along with what its properties hold."""
+    """One pull of a job's graph, along with what its properties hold.
 
-    def __init__(self, connection: Connection, job: Job, hold: Hold) -> None:
-        self._connection, self._job = connection, job
+    By property, it gathers `notes` for the user, and more `fields` for the run record.
+    """
+
+    def __init__(self, connection: Connection, job: Job, hold: Hold, *, scheduled: bool) -> None:
+        self._connection, self._job, self._scheduled = connection, job, scheduled
         self.notes: dict[str, list[str]] = {name: [] for name in job.properties}
+        self.fields: dict[str, dict[str, Any]] = {name: {} for name in job.properties}
+        self.movers: dict[str, pd.DataFrame] = {}
+        self.warnings: list[str] = []
         self._ledgers = {name: self._own_ledger(name) for name in job.properties}
         self._sign = sign_to_pull(job.selection.key, is_single_server(connection))
         extras = {"sign": self._sign} if self._sign else {}
         for task in job.tasks:
-            for name in task.properties:
+            for name, column in task.stored:
                 extras[f"standing of {name}"] = standing_of(name, job.number)
-                extras[f"number in {name}"] = number_in(name, task.writes_whole_numbers(name))
-        self.projection = pull(connection, job.selection, wanted_by(job, extras), hold)
+                extras[f"number in {name}"] = number_in(name, column.kind is int)
+        self.projection = pull(connection, job.narrowed or job.selection, job.wanted(extras), hold)
         pulled = self.projection.extras
         self._stored = {
             name: Stored(pulled[f"standing of {name}"], pulled[f"number in {name}"])
@@ -47,64 +56,169 @@ class Plan:
         self.fingerprints = [
             fingerprint(self.projection, task, job.writing.min_change) for task in job.tasks
         ]
+        self._sizes: dict[str, dict[str, int]] = {}
+        if scheduled:
+            self._point_out_dropped_properties()
 
-    def _own_ledger(self, name: str) -> records.Ledger:
-        ledgers = records.read_ledgers(self._connection, name)
-        if ledgers and self._job.number not in ledgers:  # as after a change of filter or of name
-            others = sorted(str(each.job) for each in ledgers.values())
+    def _own_ledger(self, name: str) -> Ledger:
+        found = ledgers.read(self._connection, name)
+        if found and self._job.number not in found:  # as after a change of filter or of name
+            others = sorted(str(each.job) for each in found.values())
             self.notes[name].append(
                 f"{name!r} has also been written by {', '.join(others[:5])}, whose scores stay on "
                 f"nodes outside this selection. `gtc clear {name} --job {others[0]}` removes "
-                "them; runs with the same --job replace each other's."
+                f"them; runs with the same {spell('job')} replace each other's."
             )
-        return ledgers.get(self._job.number, records.Ledger())
+        return found.get(self._job.number, Ledger())
+
+    def _point_out_dropped_properties(self) -> None:
+        job = self._job
+        for name in ledgers.properties_of(self._connection, job.number):
+            if name not in job.properties:
+                self.warnings.append(f"{job.name} {records.no_longer_written(job.name, name)}")
 
     def refuse_foreign_data(self) -> None:
         for name, stored in self._stored.items():
             if stored.foreign_count and not self._job.writing.overwrite:
                 raise changes.foreign_data(name, stored.foreign_count)
 
+    def refuse_shrinking(self, task: Task) -> None:
+        graph = self.projection.graph
+        sizes = {what: graph.counts()[what] for what in ("nodes", "relationships")}
+        if self._job.narrowed:  # which pulls none
+            del sizes["relationships"]
+        if (labelled := task.analysis.community_labels(graph)) is not None:
+            sizes["community labels"] = labelled
+        for name in task.properties:
+            self._sizes[name], before = sizes, self._ledgers[name].sizes
+            if before is None:  # a ledger from before they had sizes
+                record = self._last_records[name] if self._ledgers[name].job else {}
+                before = {what: record.get(what, 0) for what in ("nodes", "relationships")}
+            warning = check_shrinking(self._job.name, before, sizes, self._job.writing)
+            if warning and warning not in self.warnings:
+                self.warnings.append(warning)
+                if not self._scheduled:  # which has its log
+                    warnings.warn(warning, GtcWarning, stacklevel=2)
+
+    @cached_property
+    def _last_records(self) -> dict[str, dict[str, Any]]:
+        job = self._job
+        return {
+            name: records.last_write(self._connection, name, job.name) for name in job.properties
+        }
+
+    def _is_intact(self, name: str) -> bool:
+        """Whether the selection holds just the values that the job last left there."""
+        stored = self._stored[name]
+        held = digest_of(self.projection.hashes[stored.own], stored.numbers[stored.own])
+        return self._ledgers[name].digest == held
+
     def is_up_to_date(self, task: Task, digest: str) -> bool:
         """Whether the task last saw this very graph, and all that it wrote is still there."""
         return all(
-            self._ledgers[name]
-            == records.Ledger(int(self._stored[name].own.sum()), digest, self._job.name)
+            self._ledgers[name].fingerprint == digest
+            and self._ledgers[name].filters == self._job.filters
+            and self._is_intact(name)
             for name in task.properties
         )
 
-    def change(self, name: str, places: Ints, values: Column, digest: str) -> Change:
-        """The nodes at these places get the values, and the job's other nodes lose theirs."""
-        job, stored, ids = self._job, self._stored[name].at(places), self.projection.ids
-        losing = self._stored[name].own
+    def _continues(self, task: Task, name: str, column: OutputColumn) -> bool:
+        """Whether the property was last written with the options that it is written with now."""
+        return self._ledgers[name].settings == settings_of(task, column)
+
+    def resumed(self, task: Task, digest: str) -> Analysis[Any]:
+        """The task's analysis, set to go on from what it last stored."""
+        start = Start()
+        for name, column in task.stored:
+            stored, ledger = self._stored[name], self._ledgers[name]
+            continues = self._continues(task, name, column)
+            if column.name == "score" and continues and self._scheduled:
+                start = replace(start, sample=ledger.sample)
+            is_usable = (continues or ledger.settings is None) and not task.starts_afresh
+            if column.name == "community" and is_usable and stored.own.any():
+                numbers = np.where(stored.own, stored.numbers, np.nan)
+                is_final = ledger.fingerprint == digest and self._is_intact(name)
+                start = replace(start, communities=numbers, are_final=is_final)
+        return task.analysis.resumed(start)
+
+    def changes(self, task: Task, outcome: Any, digest: str) -> list[Change]:
+        if isinstance(outcome, Result):
+            outcome = self._settled(task, outcome)
+        return [self._change(task, name, column, outcome, digest) for name, column in task.stored]
+
+    def _settled(self, task: Task, result: Result) -> Result:
+        """With the stored scores that are near enough to stay. This also finds what moved."""
+        by_column = {column.name: (name, column) for name, column in task.stored}
+        if "score" not in by_column:
+            return result
+        name, column = by_column["score"]
+        places = self.projection.graph.players.positions(result.scores.index)
+        scores = self._stored[name].at(places)
+        errors = self._stored[by_column["stderr"][0]].at(places) if "stderr" in by_column else None
+        by_error = self._scheduled and self._continues(task, name, column)
+        result, notes = as_stored(result, scores, errors, self._job.writing.min_change, by_error)
+        self.notes[name] += [f"{name!r} {note}." for note in notes]
+        self.movers[name] = movers.movers_of(result, scores, errors, self._last_records[name])
+        self.fields[name] |= movers.as_fields(result, self.movers[name])
+        return result
+
+    def _change(
+        self, task: Task, name: str, column: OutputColumn, outcome: Any, digest: str
+    ) -> Change:
+        """The players in the column get its values, and the job's others lose theirs."""
+        job, series, ids = self._job, column.read(outcome), self.projection.ids
+        places = self.projection.graph.players.positions(series.index)
+        values, stored = series.to_numpy(column.kind), self._stored[name].at(places)
+        losing = self._stored[name].marked
         losing[places] = False
-        is_new = stored.differs_from(values)
-        if job.writing.min_change and values.dtype.kind == "f":
-            differing = int(is_new.sum())
-            is_new = stored.differs_from(values, job.writing.min_change)
-            if tolerated := differing - int(is_new.sum()):
-                self.notes[name].append(
-                    f"{name!r} keeps {counted(tolerated, 'stored score')} within --min-change "
-                    f"{job.writing.min_change:g} of the new value."
-                )
+        is_new = stored.differs_from(values, cancels=column.may_cancel)
         signs = self.projection.extras["sign"][places[is_new]] if self._sign else None
+        hashes = self.projection.hashes[places]
+        ledger = Ledger(
+            nodes=len(places),
+            fingerprint=digest,
+            job=job.name,
+            members=digest_of(hashes),
+            digest=digest_of(hashes, np.where(is_new, values, stored.numbers)),
+            settings=settings_of(task, column),
+            filters=job.filters,
+            sizes=self._sizes[name],
+            sample=sample_of(outcome) if isinstance(outcome, Result) else None,
+        )
         return Change(
             name=name,
-            job=job.name,
             job_number=job.number,
             ids=ids[places[is_new]],
             values=values[is_new],
             kept=int((~is_new).sum()),
-            stale=[*ids[losing], *self._stale(name)],
-            fingerprint=digest,
+            stale=[*ids[losing], *self._leavers(name)],
+            ledger=ledger,
             overwrite=job.writing.overwrite,
             labels=job.selection.labels,
             identity=Identity(self._sign, signs, all_marked=bool(stored.own[is_new].all())),
         )
 
-    def _stale(self, name: str) -> list[str]:
+    def _leavers(self, name: str) -> list[str]:
         """The job's nodes that have left the selection."""
-        # If the selection holds all that the job last wrote, the scan of all nodes is spared.
-        if self._stored[name].own.sum() >= self._ledgers[name].nodes:
+        job, stored, ledger = self._job, self._stored[name], self._ledgers[name]
+        # If the selection holds just the nodes that the job last wrote, a scan of all is spared.
+        if not ledger.job or ledger.members == digest_of(self.projection.hashes[stored.own]):
             return []
-        marked = changes.ids_with(self._connection, mark_of(name), self._job.number)
-        return list(set(marked).difference(self.projection.ids))
+        outside = Marked.scan(
+            self._connection,
+            name,
+            job.number,
+            renumbered=ledger.renumbered,
+            apart_from=self.projection.ids.tolist(),
+        )
+        present = stored.marked if ledger.renumbered else stored.own
+        leavers, doubtful = outside.leavers(ledger.nodes - int(present.sum()))
+        if doubtful:
+            self.notes[name].append(note_on_copies(name, doubtful))
+        if leavers and job.writing.job and ledger.filters not in (None, job.filters):
+            self.fields[name]["warning"] = warning = (
+                f"selected other nodes than in its last run, so {len(leavers):,} lost {name!r}. "
+                "If two job files use this name, rename one of the jobs."
+            )
+            self.warnings.append(f"{job.name} {warning}")
+        return leavers

@@ -1,14 +1,17 @@
 """Running a job once: lease, pull, compute, write, record."""
 
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from dataclasses import asdict, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
+from gtc_neo4j.analysis.base import Analysis
 from gtc_neo4j.database.connection import Connection
 from gtc_neo4j.database.pull import names
 from gtc_neo4j.database.pull.hold import Hold, HoldLostError, holding
@@ -18,51 +21,42 @@ from gtc_neo4j.database.write.changes import Tally
 from gtc_neo4j.database.write.leases import Lease, LeaseLostError, leased
 from gtc_neo4j.errors import GtcError
 from gtc_neo4j.graph.data import GraphData
-from gtc_neo4j.groups import Group
 from gtc_neo4j.jobs.job import Job, Task
-from gtc_neo4j.jobs.outcome import GroupRun, Run
-from gtc_neo4j.jobs.plan import Plan, wanted_by
+from gtc_neo4j.jobs.outcome import Done
+from gtc_neo4j.jobs.plan import Plan
 from gtc_neo4j.progress import Monitor, Stopped, monitor, watched_by
-from gtc_neo4j.result import Result
-from gtc_neo4j.spelling import for_caller
 from gtc_neo4j.version import __version__
 
 _PULLS = 3
 _SECONDS_TO_RECORD_FAILURE = 2
-
-
-Kind = TypeVar("Kind", Run, GroupRun)
-
-
-def run_once(connection: Connection, job: Job, kind: type[Kind]) -> Kind:
-    """Run a job of one task, whether or not anything has changed."""
-    (run,) = Runner(connection, job).run()
-    assert isinstance(run, kind)
-    return run
+_SECONDS_BEFORE_COMPILING = 1.0
 
 
 class Runner:
-    """One run. `due_in` gives the seconds until a scheduled job counts as overdue."""
+    """One run. A `scheduled` one skips what is unchanged, and keeps estimates that hardly moved.
+
+    `due_in` gives the seconds until it counts as overdue.
+    """
 
     def __init__(
         self,
         connection: Connection,
         job: Job,
         *,
-        skip_unchanged: bool = False,
+        scheduled: bool = False,
         due_in: Callable[[float], float] | None = None,
     ) -> None:
         self._connection, self._job = connection, job
-        self._skip_unchanged, self._due_in = skip_unchanged, due_in
+        self._scheduled, self._due_in = scheduled, due_in
         self._id, self._began = uuid.uuid4().hex, time.perf_counter()
         self._timings = {"pull": 0.0, "compute": 0.0, "write": 0.0}
         self._write_began: float | None = None
         self._counts: dict[str, int] = {}
-        self._results: dict[int, Result | Group] = {}
+        self._results: dict[int, Any] = {}
         self._computed_from: tuple[list[str], Any] = ([], None)
         self._unchanged: set[int] = set()
         self.graph: GraphData | None = None  # as last pulled
-        self._notes: dict[str, list[str]] = {}  # by property
+        self._plan: Plan | None = None
 
     @property
     def id(self) -> str:
@@ -72,36 +66,45 @@ class Runner:
     def timings(self) -> Mapping[str, float]:
         return self._timings
 
-    def run(self) -> list[Run | GroupRun | None]:
+    @property
+    def warnings(self) -> list[str]:
+        return self._plan.warnings if self._plan else []
+
+    def run(self) -> list[Done[Any] | None]:
         """For each task, what was done, or None if it was skipped as unchanged."""
         job, tallies = self._job, {}
         if job.properties:
             tallies = self._run_and_record()
         else:
-            with self._timing("pull"):
-                projection = pull_to_read(self._connection, job.selection, wanted_by(job))
-            self._compute(projection)
+            with self._pulling():
+                selection = job.narrowed or job.selection
+                projection = pull_to_read(self._connection, selection, job.wanted())
+            self._compute(projection, [task.analysis for task in job.tasks])
         return [
             None if number in self._unchanged else self._outcome(number, task, tallies)
             for number, task in enumerate(job.tasks)
         ]
 
-    def _outcome(self, number: int, task: Task, tallies: Mapping[str, Tally]) -> Run | GroupRun:
+    def _outcome(self, number: int, task: Task, tallies: Mapping[str, Tally]) -> Done[Any]:
         result, done = self._results[number], dict[str, Any](timings=self._timings)
-        if task.properties:
-            notes = [for_caller(note) for name in task.properties for note in self._notes[name]]
-            result = replace(result, notes=(*result.notes, *notes))
-            done |= {"id": self._id, "job": self._job.name, **asdict(tallies[task.properties[0]])}
-        if isinstance(result, Group):
-            return GroupRun(result=result, **done)
-        return Run(result=result, **done)
+        if task.properties and (plan := self._plan):
+            notes = [note for name in task.properties for note in plan.notes[name]]
+            notes += [] if self._scheduled else plan.warnings  # which the scheduler logs itself
+            result, first = replace(result, notes=(*result.notes, *notes)), task.properties[0]
+            done |= {"id": self._id, "job": self._job.name, **asdict(tallies[first])}
+            done["_movers"] = plan.movers.get(first)
+        return Done(result=result, **done)
 
     def _run_and_record(self) -> dict[str, Tally]:
         job, options = self._job, self._job.writing
         if not options.job:  # a slip of the keyboard is not worth a record
             names.need_known_selection(self._connection, job.selection)
         with leased(
-            self._connection, job.properties, options.lease_seconds, options.wait_seconds
+            self._connection,
+            job.properties,
+            options.lease_seconds,
+            options.wait_seconds,
+            options.lock_seconds,
         ) as lease:
             try:
                 return self._run_until_ids_hold(lease)
@@ -121,24 +124,28 @@ class Runner:
         return self._attempt(lease)
 
     def _attempt(self, lease: Lease) -> dict[str, Tally]:
-        job = self._job
+        self._job = job = self._job.matched(self._connection)
         for name in job.properties:
-            staging.resolve(lease, name, gentle=job.writing.gentle)
+            if given_up := staging.resolve(lease, name, gentle=job.writing.gentle):
+                monitor().say(given_up)
         with holding(self._connection) as hold:
-            with self._timing("pull"):
-                plan = Plan(self._connection, job, hold)
+            with self._pulling():
+                self._plan = plan = Plan(self._connection, job, hold, scheduled=self._scheduled)
             hold.check()
             self._counts = plan.projection.graph.counts()
             plan.refuse_foreign_data()
             self._spare_work(plan)
-            self._compute(plan.projection)
+            for number, task in enumerate(job.tasks):
+                if number not in self._unchanged:
+                    plan.refuse_shrinking(task)
+            self._compute(plan.projection, list(map(plan.resumed, job.tasks, plan.fingerprints)))
             return self._write(lease, hold, plan)
 
     def _spare_work(self, plan: Plan) -> None:
         self._unchanged = {
             number
             for number, task in enumerate(self._job.tasks)
-            if self._skip_unchanged and plan.is_up_to_date(task, plan.fingerprints[number])
+            if self._scheduled and plan.is_up_to_date(task, plan.fingerprints[number])
         }
         # A second pull that finds the same graph keeps the results of a long computation.
         fingerprints, ids = self._computed_from
@@ -146,23 +153,21 @@ class Runner:
             self._results.clear()
         self._computed_from = (plan.fingerprints, plan.projection.ids)
 
-    def _compute(self, projection: Projection) -> None:
+    def _compute(self, projection: Projection, analyses: list[Analysis[Any]]) -> None:
         self.graph = projection.graph
         with self._timing("compute"):
-            for number, task in enumerate(self._job.tasks):
+            for number, analysis in enumerate(analyses):
                 if number not in self._unchanged and number not in self._results:
-                    self._results[number] = task.compute(projection.graph)
+                    self._results[number] = analysis.compute_stoppably(projection.graph)
 
     def _write(self, lease: Lease, hold: Hold, plan: Plan) -> dict[str, Tally]:
         job, changes = self._job, []
         self._write_began = time.perf_counter()
         for number, task in enumerate(job.tasks):
-            for name in () if number in self._unchanged else task.properties:
-                values = task.values(name, self._results[number], plan.projection.graph)
-                changes.append(plan.change(name, *values, plan.fingerprints[number]))
-        self._notes = plan.notes
+            if number not in self._unchanged:
+                changes += plan.changes(task, self._results[number], plan.fingerprints[number])
         if warning := publishing.warning_of_locks(changes, job.writing):
-            self._notes[changes[0].name].append(warning)
+            plan.notes[changes[0].name].append(warning)
         needs_hold = any(change.identity.needs_hold for change in changes)
         check_ids = hold.check if needs_hold else lambda: None
         check_ids()
@@ -189,31 +194,49 @@ class Runner:
         for number, task in enumerate(job.tasks):
             result = self._results.get(number)
             counts = result.counts if result else self._counts
-            for name in task.properties:
+            for name, column in task.stored:
                 fields = {
                     "id": self._id,
                     "job": job.name,
                     "named": bool(job.writing.job),
+                    "scheduled": self._scheduled,
                     "property": name,
-                    "game": task.game if name == task.targets.write else "communities",
-                    "value": task.value if name == task.targets.write else "leiden",
+                    "game": column.recorded_as[0],
+                    "value": column.recorded_as[1],
                     "status": "unchanged" if number in self._unchanged and not error else status,
-                    "exact": result.exact if result and task.knows_exactness else None,
+                    "exact": result.exact if result and task.analysis.knows_exactness else None,
                     "error": error,
                     "min_change": job.writing.min_change or None,
                     "nodes": counts.get("nodes"),
                     "relationships": counts.get("relationships"),
                     "options": records.as_json(task.options),
                     "selection": records.as_json(
-                        {"orientation": "undirected"} | job.stated.given()
+                        {"orientation": "undirected"} | job.selection.given()
                     ),
                     "counts": records.as_json(counts),
                     "version": __version__,
                     **asdict(tallies.get(name, Tally())),
                     **{f"{step}_seconds": round(spent, 3) for step, spent in timings.items()},
+                    **(self._plan.fields[name] if self._plan and not error else {}),
                 }
                 made.append(records.Record(fields, now - self._began, due_in))
         return made
+
+    @contextmanager
+    def _pulling(self) -> Iterator[None]:
+        """A long pull mostly waits for the server, so the kernels are compiled meanwhile."""
+
+        def warm_up() -> None:
+            for task in self._job.tasks:
+                task.analysis.warm_up()
+
+        meanwhile = threading.Timer(_SECONDS_BEFORE_COMPILING, copy_context().run, [warm_up])
+        meanwhile.start()
+        try:
+            with self._timing("pull"):
+                yield
+        finally:
+            meanwhile.cancel()
 
     @contextmanager
     def _timing(self, step: str) -> Iterator[None]:

@@ -45,31 +45,33 @@ def credit_set(
 
 
 @kernel
-def credit_repeated_hits(hits: Hits, repeats: int, chances: HitChances) -> tuple[Floats, Floats]:
-    """The gains by copy, and their variance by node, when each owner drew `repeats` sets.
+def credit_repeated_hits(
+    hits: Hits, ends: Ints, repeats: int, chances: HitChances
+) -> tuple[Floats, Floats]:
+    """The gains by copy, and their variance by node, when each stratum drew `repeats` sets.
 
-    An owner's sets follow each other; those that are missing were worth 0. Owners are strata, so
-    only the spread among one owner's draws is variance.
+    Stratum i's sets end before ends[i]; those that are missing were worth 0. Only the spread among
+    one stratum's draws is variance.
     """
     starts, nodes, worths = hits
     node_count = len(chances.copies) - 1
     gains = np.zeros(len(chances.community))
     variance = np.zeros(node_count)
-    sums = np.zeros(node_count)  # by node: its credit from the owner in hand
+    sums = np.zeros(node_count)  # by node: its credit from the stratum in hand
     members = np.zeros(len(chances.offsets), np.int64)
     by_place = np.empty(node_count)
-    owners_first = 0  # where the owner's sets begin in `nodes`
-    for i in range(len(worths)):
-        hit = nodes[starts[i] : starts[i + 1]]
-        credit_set(hit, worths[i], chances, members, gains, by_place)
-        for place in range(len(hit)):
-            sums[hit[place]] += by_place[place]
-            variance[hit[place]] += by_place[place] ** 2
-        if i + 1 == len(worths) or nodes[starts[i + 1]] != hit[0]:
-            for v in nodes[owners_first : starts[i + 1]]:
-                variance[v] -= sums[v] ** 2 / repeats
-                sums[v] = 0.0
-            owners_first = starts[i + 1]
+    first = 0
+    for end in ends:
+        for i in range(first, end):
+            hit = nodes[starts[i] : starts[i + 1]]
+            credit_set(hit, worths[i], chances, members, gains, by_place)
+            for place in range(len(hit)):
+                sums[hit[place]] += by_place[place]
+                variance[hit[place]] += by_place[place] ** 2
+        for v in nodes[starts[first] : starts[end]]:
+            variance[v] -= sums[v] ** 2 / repeats
+            sums[v] = 0.0
+        first = end
     return gains, variance * (repeats / (repeats - 1))
 
 

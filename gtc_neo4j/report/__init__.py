@@ -1,1 +1,1 @@
-"""The HTML report, and the failure experiment that it can include."""
+"""The HTML report. It draws what an analysis found."""

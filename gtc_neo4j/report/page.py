@@ -1,60 +1,39 @@
 """One self-contained HTML page: who matters, and what the classic measure missed."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import jinja2
 import numpy as np
 import pandas as pd
 
+from gtc_neo4j.analysis.explanations import Explanation
+from gtc_neo4j.analysis.failures import PROTECTIONS
+from gtc_neo4j.analysis.result import Result, scores_by_copy
+from gtc_neo4j.analysis.survey import Findings
 from gtc_neo4j.graph.arcs import build_arcs, merge_parallel, renumbered
 from gtc_neo4j.graph.communities import Communities
 from gtc_neo4j.graph.data import GraphData
-from gtc_neo4j.graph.face import Graph
 from gtc_neo4j.kernels.support.arrays import Ints
-from gtc_neo4j.measures import Measure
-from gtc_neo4j.options import MeasureOptions
-from gtc_neo4j.report import charts, decisions
-from gtc_neo4j.report.communities import choose_colours, community_rows, grouped, main_communities
-from gtc_neo4j.report.failures import PROTECTIONS, resilience
-from gtc_neo4j.report.ranks import compare_ranks
-from gtc_neo4j.result import Result, communities_of, scores_by_copy
+from gtc_neo4j.report import charts
+from gtc_neo4j.report.communities import choose_colours, community_rows, main_communities
 from gtc_neo4j.version import __version__
 
 # Gives names to those nodes that have something better than their id.
 Captions = Callable[[Sequence[Any]], Mapping[Any, str]]
-_TOP, _MOVERS, _LABELLED, _EXPLAINED = 15, 8, 12, 10
+_TOP, _MOVERS, _LABELLED = 15, 8, 12
+_LISTED = 3  # sources and substitutes for each node
 _Z = 1.96
-_CLASSIC_MEANING = {
-    "degree": "the node's degree, plus one for itself",
-    "group-degree": "the node's degree",
-    "reach": "the nodes that it reaches alone",
-    "closeness": "its own closeness, with the same decay",
-    "cascade": "the nodes that it sets off alone",
-    "betweenness": "ordinary betweenness",
-}
 
 
-def render_report(
-    graph: GraphData,
-    measure: Measure,
-    grouping: MeasureOptions | None,
-    captions: Captions,
-    source: str,
-    with_resilience: bool,
-    group_size: int | None,
-) -> tuple[str, Result]:
-    """`grouping` gives communities to show, where the measure has none of its own."""
-    groups = grouped(graph, measure, grouping) if grouping else None
-    result, classic = measure.compute(graph), measure.classic().compute(graph)
-    ranking = compare_ranks(result.scores, classic.scores)
+def render_report(found: Findings, graph: GraphData, captions: Captions, source: str) -> str:
+    result, groups, best, explained = found.result, found.communities, found.best, found.reasons
+    ranking = found.ranking.copy()
     positions = ranking["position"].to_numpy()
     ranking["error"] = np.nan if result.stderr is None else _Z * result.stderr.to_numpy()[positions]
     ends = merge_parallel(graph.sources, graph.targets, None, "min", directed=False)
     arcs = build_arcs(len(graph), *ends, both_ways=True)
     drawn = charts.drawn_nodes(arcs, positions)
-    groups = groups or communities_of(result)
     colours, legend, communities = _colouring(groups, result, positions, drawn)
     top = ranking.head(_TOP)
     # Among the many low scores, a hair's breadth is worth hundreds of places.
@@ -65,15 +44,11 @@ def render_report(
 
     shown = pd.concat([top, risers, fallers])["position"].tolist()
     shown += [each["leader"] for each in communities]
-    rankings = {"top by score": result.scores, "top by the classic measure": classic.scores}
-    by_name = {name: each.to_numpy() for name, each in rankings.items()}
-    best = decisions.best_group(graph, measure, by_name, group_size)
-    explained = decisions.reasons(graph, measure, positions[:_EXPLAINED])
-    reasons = [decisions.reason_row(each) for each in explained]
+    reasons = list(map(_reason_row, explained))
     mentioned = [*(best.group.members if best else ())]
     for row in reasons:
         mentioned += [row["node"], *(node for node, _ in row["sources"]), *row["substitutes"]]
-    places = dict(zip(mentioned, graph.positions(mentioned).tolist(), strict=True))
+    places = dict(zip(mentioned, graph.players.positions(mentioned).tolist(), strict=True))
     shown += places.values()
     known = captions(graph.nodes[shown].tolist())
     names = {v: str(known.get(graph.nodes[v], graph.nodes[v])) for v in shown}
@@ -85,13 +60,13 @@ def render_report(
         undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"number": _number, "count": "{:,}".format}
-    page = environment.get_template("page.html").render(
+    return environment.get_template("page.html").render(
         result=result,
-        question=measure.game.question,
-        classic=classic,
-        classic_meaning=_CLASSIC_MEANING.get(classic.game, "what the node is worth alone"),
+        game=found.game,
+        classic=found.classic,
+        classic_meaning=found.classic_game.alone,
         source=source,
-        options=replace(grouping or measure.options, value=None, scheduler=None).given(),
+        options=found.options,
         names=names,
         name_of=lambda node: names[places[node]],
         best=best,
@@ -106,7 +81,7 @@ def render_report(
         contenders=contenders,
         communities=communities,
         groups=groups,
-        only_shown=grouping is not None,
+        only_shown=found.are_only_shown,
         legend=legend,
         drawn=len(drawn),
         top_chart=charts.top_scores(top_names, top["score"].to_numpy(), errors),
@@ -117,10 +92,21 @@ def render_report(
             colours,
             top_names[:_LABELLED],
         ),
-        failures=_failures(graph, result, classic, measure) if with_resilience else None,
+        failures=None if found.failures is None else _failures(found.failures),
         version=__version__,
     )
-    return page, result
+
+
+def _reason_row(why: Explanation) -> dict[str, Any]:
+    sources = why.sources[why.sources > 0].iloc[:_LISTED]
+    index = why.substitutes
+    substitutes = [] if index is None else index[index < 0].index.tolist()
+    return {
+        "node": why.node,
+        "sources": list(sources.items()),
+        "other_sources": int((why.sources > 0).sum()) - len(sources),
+        "substitutes": substitutes[:_LISTED],
+    }
 
 
 def _number(value: float) -> str:
@@ -145,12 +131,8 @@ def _colouring(
     return colours, legend, community_rows(groups, by_copy, by_rank, chosen)
 
 
-def _failures(
-    graph: GraphData, result: Result, classic: Result, measure: Measure
-) -> dict[str, Any]:
-    rankings = {"ours": result, "classic": classic}
-    table = resilience(Graph(graph), rankings, seed=measure.options.seed or 0)
-    table["protection"] = table["protection"].map(PROTECTIONS)
+def _failures(table: pd.DataFrame) -> dict[str, Any]:
+    table = table.assign(protection=table["protection"].map(PROTECTIONS))
     ours, baseline = table[table["ranking"] == "ours"], table[table["ranking"] == "classic"]
     verdicts = np.select(
         [ours["advantage_low"] > 0, ours["advantage_high"] < 0],

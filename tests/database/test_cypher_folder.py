@@ -24,6 +24,15 @@ def test_every_query_gives_the_right_answer(each_neo):
     assert [row[1] for row in ask("top_nodes", property="owen", limit=3)] == list(owen.top(3).score)
     leaders = {row[0]: row[2] for row in ask("community_leaders", **by_team)}
     assert leaders == owen.scores.groupby(owen.communities).max().to_dict()
+    best = ask("top_per_community", limit=2, **by_team)
+    assert [row[2] for row in best] == owen.scores.groupby(owen.communities).nlargest(2).tolist()
+    moved = [neo.db.run(game, key="id", write="m") for game in ("degree", "closeness")]
+    assert [row[:3] for row in ask("changes", property="m")] == list(
+        moved[1].movers[["before", "after"]].itertuples(name=None)
+    )
+    charted = [row[3] for row in ask("leaders_over_time", property="m")]
+    assert charted == [score for run in moved for score in run.scores.nlargest(10)]
+    neo.db.clear("m")
     totals = {row[0]: row[2] for row in ask("community_totals", **by_team)}
     assert totals == pytest.approx(owen.community_scores.to_dict())
     for node, first, first_place, second, second_place in (

@@ -1,5 +1,6 @@
 """Loading graphs of several kinds of node and relationship."""
 
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -143,7 +144,7 @@ def test_marked_columns_are_pointed_out_and_used_on_request(
     Path("e.csv").write_text(f"{edges}\n1,2,PLAYS\n")
     Path("n.csv").write_text(f"{table}\n1,Actor;Person\n2,Film\n")
     said = gtc_cli("load", "e.csv", "--nodes", "n.csv", env=neo.env).stderr
-    assert f"--label-column {label!r}" in said
+    assert f"--label-column {shlex.quote(label)}" in said
     assert (nodes(neo), links(neo)) == ([("1", "Node"), ("2", "Node")], [("1", "LINKS", "2")])
     neo.emptied().db.load("e.csv", "n.csv", label_column=label, type_column=kind)
     assert nodes(neo) == [("1", "Actor", "Person"), ("2", "Film")]

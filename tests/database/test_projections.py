@@ -10,7 +10,7 @@ import pytest
 
 import gtc_neo4j as gtc
 from gtc_neo4j.database.pull import shared_neighbours
-from gtc_neo4j.graph.face import data_of
+from gtc_neo4j.graph.public import data_of
 from tests import reference
 
 TOWNS = """

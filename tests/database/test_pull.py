@@ -154,8 +154,11 @@ def test_missing_weights_stay_with_their_relationships(db):
         ({"types": ["CITE"]}, "Did you mean 'CITES'"),
         ({"node_weight": "yeer"}, "Did you mean 'year'"),
         ({"labels": ["Venue"], "node_weight": "year"}, "No selected node has the property"),
-        ({"labels": ["Paper"], "where": "n.year < 0"}, "where= .* none of 3 nodes"),
-        ({"labels": ["Venue"], "types": ["CITES"]}, "types=CITES finds no relationship"),
+        (
+            {"labels": ["Paper"], "where": "n.year < 0"},
+            "where='n.year < 0' holds for none of 3 nodes",
+        ),
+        ({"labels": ["Venue"], "types": ["CITES"]}, "types='CITES' finds no relationship"),
         ({"node_query": "MATCH (n:Paper {year: 1}) RETURN n"}, "node_query= returns no nodes"),
         ({"node_query": "MATCH (n RETURN n"}, "node_query=: .*line 1"),
         ({"node_query": "MATCH (p) RETURN p"}, "must return nodes as n"),

@@ -113,4 +113,4 @@ def test_the_right_graph_or_a_refusal(usual_name, neutral):
             assert (len(tables.nodes), tables.directed) == (len(graph), directed)
         if nx.is_weighted(graph) and usual_name not in ("bare.edgelist", "dict.csv", *FOREIGN):
             assert sum(tables.edge_columns["weight"]) == graph.size("weight")
-    assert usual_name in FOREIGN or read >= 0.85 * GRAPHS
+    assert usual_name in FOREIGN or read >= 0.95 * GRAPHS

@@ -78,7 +78,7 @@ def test_an_adjacency_list_is_refused_unless_the_user_insists():
 
 
 def test_numbered_rows_are_refused_with_the_options_that_read_them():
-    way_out = "source_column= column2, target_column= column3 and header=False"
+    way_out = "source_column='column2', target_column='column3' and header=False"
     with pytest.raises(gtc.InputError, match=way_out):
         read(INPUTS / "numbered-rows.txt")
     columns = {"source_column": "column2", "target_column": "column3"}

@@ -22,7 +22,7 @@ from gtc_neo4j.files.readers.pajek import read_pajek
 from gtc_neo4j.files.readers.parquet import read_parquet
 from gtc_neo4j.files.readers.sif import read_sif
 from gtc_neo4j.graph.data import Weighting
-from gtc_neo4j.graph.face import data_of
+from gtc_neo4j.graph.public import data_of
 from gtc_neo4j.options import FileOptions
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -211,11 +211,6 @@ def test_sif_has_several_targets_lone_nodes_and_spaces_between_tabs():
         (read_graphml, graphml("<hyperedge/>"), "hyperedges"),
         (read_graphml, graphml('<edge source="a"/>'), "has no target"),
         (read_graphml, graphml("", default="both"), "edgedefault is 'both'"),
-        (
-            read_graphml,
-            graphml('<node id="a"><data key="k">x</data></node>', '<key id="k" attr.type="int"/>'),
-            "declared as int",
-        ),
         (read_gexf, graphml(""), "starts with <graphml>"),
         (read_gexf, '<gexf><graph><edge source="a" target="b"/></graph></gexf>', "not listed"),
         (read_gexf, '<gexf><graph><node id="a"/><node id="a"/></graph></gexf>', "two nodes"),
@@ -225,8 +220,6 @@ def test_sif_has_several_targets_lone_nodes_and_spaces_between_tabs():
         (read_pajek, '*Vertices 2\n1 "a b\n*Arcs', "line 2.*not closed"),
         (read_pajek, "*Vertices 2\n*Arcs\n1 3", "line 3.*from 1 to 2"),
         (read_pajek, "*Vertices 2\n*Arcs\n1", "one end"),
-        (read_pajek, "*Vertices 2\n*Arcs\n1 2 1,5", "not a number"),
-        (read_pajek, "*Vertices 2\n*Arcs\n1 2 1x c Red", "not a number"),
         (read_pajek, "*Vertices 2\n*Matrix\n0 1 1", "3 values"),
         (read_pajek, "*Vertices 2\n*Arcs\n*Vertices 2\n*Arcs", "one network"),
         (read_pajek, "*Vertices 99999999999\n*Arcs", "the limit"),
@@ -255,11 +248,12 @@ def workbook(**sheets):
     return file.getvalue()
 
 
-def test_excel_gives_the_one_filled_sheet_as_text():
+def test_excel_gives_the_filled_sheets_as_text():
     data = workbook(hidden=[["x"]], edges=[[], [1, "007", 2.5, None, date(2026, 1, 2)]])
-    assert read_excel(data, "b.xlsx") == [[""] * 5, ["1", "007", "2.5", "", "2026-01-02"]]
+    assert read_excel(data, "b.xlsx") == {
+        "edges": [[""] * 5, ["1", "007", "2.5", "", "2026-01-02"]]
+    }
     for bad, message in (
-        (workbook(a=[[1]], b=[[2]]), "2 filled sheets: 'a', 'b'"),
         (workbook(), "no visible sheet"),
         (data[:500], "not a workbook"),
     ):

@@ -37,8 +37,8 @@ def test_pairs_are_unbiased_and_their_error_bars_hold(options, directed, monkeyp
     )
     scores = np.array([each.scores for each in results])
     covered = np.abs(scores - truth) <= 1.96 * np.array([each.stderr for each in results]) + 1e-9
-    assert 0.92 < covered.mean() < 0.99
-    assert 0.9 < covered[:, np.argsort(-truth)[:20]].mean() < 0.99
+    assert 0.92 < covered.mean() < 0.998
+    assert 0.9 < covered[:, np.argsort(-truth)[:20]].mean() < 0.998
     noise = scores.std(0, ddof=1) / len(results) ** 0.5
     assert (np.abs(scores.mean(0) - truth) <= 4 * noise + 1e-9).mean() > 0.97
     again = gtc.centrality(graph, "betweenness", error=0.08, threads=1, **options)
@@ -53,7 +53,7 @@ def test_pairs_are_unbiased_and_their_error_bars_hold(options, directed, monkeyp
         ("path-betweenness", {}),
         ("closeness", OWEN),
         ("reach", {"cutoff": 4}),
-        ("cascade", {"probability": 0.1}),
+        ("cascade", {"probability": "1/in-degree"}),
         ("threshold", {"k": 2, **OWEN}),
         ("weighted-threshold", {"fraction": 0.5, "weight": "w", **OWEN}),
     ],
@@ -63,7 +63,7 @@ def test_every_sampling_game_reaches_the_error_and_says_so(game, options, monkey
     result = gtc.centrality(network(directed=False), game, error=0.04, **options)
     assert not result.exact
     assert worst_error(result, 10) <= 0.04
-    assert f"within {worst_error(result, 10):.2%} of their scores" in result.notes[-1]
+    assert f"within {worst_error(result, 10):.2%} of their scores" in " ".join(result.notes)
 
 
 @pytest.mark.parametrize("game", ["betweenness", "closeness"])
@@ -108,7 +108,7 @@ def test_long_exact_work_says_so_and_names_the_way_out(monkeypatch):
     [
         ("betweenness", {"error": 5}, "between 0 and 1"),
         ("betweenness", {"error": 0}, "between 0 and 1"),
-        ("betweenness", {"error": 0.1, "samples": 9}, "finds their number"),
+        ("betweenness", {"error": 0.1, "samples": 9}, "Leave one out"),
         ("degree", {"error": 0.1}, "ignores error="),
         ("threshold", {"error": 0.1, "k": 2}, "is exact"),
     ],

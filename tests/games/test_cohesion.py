@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 import gtc_neo4j as gtc
 from gtc_neo4j.games.cohesion import exact, sampled
-from gtc_neo4j.kernels.cohesion.orders import Players, sum_orders
+from gtc_neo4j.kernels.cohesion.orders import sum_orders
 from gtc_neo4j.kernels.support.arrays import Arcs, Draw
+from gtc_neo4j.kernels.support.random import Roster
 from tests import reference
 from tests.strategies import COALITIONAL, graphs, semivalues
 
@@ -108,9 +109,13 @@ def test_orders_of_overlapping_communities():
             order = [copy for block in inner for copy in block]
             added = np.diff([worth(frozenset(node[order[:size]])) for size in range(8)])
             gains.append(added[np.argsort(order)])
-    players = Players(node, np.concatenate(blocks).astype(np.uint32), np.array([0, 3, 5, 7]))
+    random, grouped = np.random.default_rng(0), np.concatenate(blocks).astype(np.uint32)
+    tokens, names, salts = (
+        random.integers(2**64, size=n, dtype=np.uint64) for n in (5, 3, 200_000)
+    )
+    roster = Roster(grouped, np.array([0, 3, 5, 7]), tokens[node[grouped]], names)
     arcs, pairs = arcs_and_pairs(graph)
-    means = sum_orders(sampled.edges_of(arcs), pairs, players, (200_000, 0)) / 200_000
+    means = sum_orders(sampled.edges_of(arcs), pairs, node, roster, salts) / len(salts)
     assert means[:7] == pytest.approx(np.mean(gains, 0), rel=0.02)
     squares = np.mean([np.bincount(node, each) ** 2 for each in gains], 0)
     assert means[7:] == pytest.approx(squares, rel=0.02)

@@ -82,9 +82,7 @@ def test_every_game_has_a_case():
 def test_sampled_games_are_within_their_standard_errors(game, options, graph):
     result = gtc.centrality(graph, game, samples=1_000, **options)
     expected = reference.centrality(graph, game, **options)
-    assert not result.exact
-    # The slack is for contributions too rare to show up in the sample at all.
-    assert ((result.scores - expected).abs() <= 5 * result.stderr + 0.01).all()
+    assert ((result.scores - expected).abs() <= 5 * result.stderr + 1e-10).all()
 
 
 @pytest.mark.parametrize("value", ["shapley", "banzhaf", "owen"])

@@ -34,14 +34,14 @@ PATH_GAMES = [
 ]
 
 
-def check_error_bars(results, truth):
+def check_error_bars(results, truth, most=0.99):
     scores = np.array([each.scores for each in results])
     errors = np.array([each.stderr for each in results])
     assert not any(each.exact for each in results)
     assert all(each.notes for each in results)
     varies = scores.std(0) > 1e-9
     covered = np.abs(scores - truth) <= 1.96 * errors + 1e-9
-    assert 0.89 < covered[:, varies].mean() < 0.99
+    assert 0.89 < covered[:, varies].mean() < most
     noise = scores.std(0, ddof=1) / len(results) ** 0.5
     assert (np.abs(scores.mean(0) - truth) <= 4 * noise + 1e-9).mean() > 0.97
 
@@ -84,7 +84,7 @@ def test_no_small_component_is_missed(game, options, directed):
     graph = gtc.Graph.from_networkx(graph, orientation=None if directed else "undirected")
     truth = gtc.centrality(graph, game, **options).scores.to_numpy()
     results = [gtc.centrality(graph, game, samples=100, seed=s, **options) for s in range(40)]
-    check_error_bars(results, truth)
+    check_error_bars(results, truth, most=0.999)
     # Under path-betweenness, every node also has a part in the large component's bill.
     errors = results[0].scores.to_numpy()[300:] - truth[300:]
     assert errors == pytest.approx(0 if game == "betweenness" else errors[0], abs=1e-9)

@@ -105,7 +105,7 @@ def test_killed_in_a_batched_write(cramped, doomed, stage):
 
 def test_ctrl_c_in_the_switch_finishes_it(cramped):
     cramped.add_chain(LARGE)
-    interrupt = partial(signal.default_int_handler, signal.SIGINT, None)
+    interrupt = partial(signal.raise_signal, signal.SIGINT)
     with meanwhile("switching", interrupt, after_first_step=True), pytest.raises(KeyboardInterrupt):
         cramped.db.run("degree", **JOB)
     assert len(cramped.stored("s")) == LARGE

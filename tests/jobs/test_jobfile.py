@@ -24,7 +24,7 @@ def read(body, encoding="utf-8"):
         (f'lables = ["A"]\n{MEASURES}', "job 'influence': Unknown option 'lables'.*'labels'"),
         (MEASURES.replace("write", "wirte"), "measure 1: .*Did you mean 'write'"),
         (MEASURES.replace("degree", "degre"), "Did you mean 'degree'"),
-        (MEASURES.replace("}", ", cutoff = 2 }"), "degree ignores cutoff="),
+        (MEASURES.replace("}", ", cutoff = 2 }"), "degree ignores cutoff"),
         (MEASURES.replace("}", ', value = "owen" }'), "needs communities"),
         (MEASURES.replace("}", ', key = "id" }'), "whole job"),
         (MEASURES.replace("}", '}, { game = "closeness", write = "s" }'), "written twice"),

@@ -23,7 +23,7 @@ import gtc_neo4j as gtc
 from gtc_neo4j.database.write import requests
 from gtc_neo4j.database.write.constraint import need_lease_constraint
 from gtc_neo4j.database.write.leases import leased
-from gtc_neo4j.jobs.service import desk, setup
+from gtc_neo4j.jobs.service import request_queue, setup
 from gtc_neo4j.jobs.service.listener import listening, parse_address
 from gtc_neo4j.jobs.service.metrics import Metrics
 from gtc_neo4j.jobs.service.scheduler import Service
@@ -44,7 +44,7 @@ class Running:
 
     def __init__(self, neo, path, names, options):
         address = {"uri": neo.env["NEO4J_URI"], "password": neo.env["NEO4J_PASSWORD"]}
-        self.source = setup.Source(path, names, address | options)
+        self.source = setup.WatchedJobFile(path, names, address | options)
         self.events, self.metrics = [], Metrics()
         self.service = Service(self.source.read(), self.log, self.metrics)
         self.thread = threading.Thread(target=self.service.run_until_stopped, args=[self.source])
@@ -68,8 +68,8 @@ class Running:
 def serve(neo, monkeypatch):
     neo.add_chain(5)
     need_lease_constraint(neo.db._connection)  # else its creation is what `stalling` blocks
-    monkeypatch.setattr(desk, "_POLL_SECONDS", 0.05)
-    monkeypatch.setattr(desk, "_SECONDS_WHILE_DOWN", 0.1)
+    monkeypatch.setattr(request_queue, "_POLL_SECONDS", 0.05)
+    monkeypatch.setattr(request_queue, "_SECONDS_WHILE_DOWN", 0.1)
     monkeypatch.setattr(setup, "_LOOK_SECONDS", 0.1)
     with ExitStack() as stack:
 
@@ -131,7 +131,7 @@ def test_requests_collapse_but_one_during_a_run_gets_a_later_run(neo, serve):
 
 
 def test_bad_requests_and_failures_are_answered(neo, serve, monkeypatch):
-    monkeypatch.setattr(desk, "_GRACE_SECONDS", 0.2)
+    monkeypatch.setattr(request_queue, "_GRACE_SECONDS", 0.2)
     password = neo.env["NEO4J_PASSWORD"]
     serve(job("alpha") + job("bad", f'labels = ["{password}"]') + job("b"), names=["alpha", "bad"])
     left = ask(neo, "b")
@@ -172,7 +172,7 @@ def test_of_two_claims_that_wait_for_a_lock_one_wins(neo, monkeypatch):
 
 def test_a_request_waits_for_a_lease_and_is_given_up_at_a_stop(neo, serve):
     first = serve(job("a", "wait_seconds = 0"))
-    with leased(neo.db._connection, ["a"], 15, 0):
+    with leased(neo.db._connection, ["a"], 15, 0, 60):
         ids = ask(neo, "a")
         eventually(lambda: first.saw("busy", "a") > 1)
         first.close()
@@ -209,7 +209,7 @@ def test_old_requests_are_pruned_and_then_polling_writes_nothing(neo, serve):
         assert neo.one("MATCH (r:GtcRequest) RETURN count(r)") == 1001
         assert b"DELETE" in relay.sent
         relay.sent.clear()
-        eventually(lambda: relay.sent.count(b"RETURN COLLECT") > 5)
+        eventually(lambda: relay.sent.count(b"RETURN DISTINCT r.job") > 5)
         running.close()
     assert not [word for word in (b"SET ", b"DELETE", b"MERGE", b"CREATE") if word in relay.sent]
     assert neo.one("MATCH (n:_Gtc) RETURN count(n)") == 0
@@ -356,4 +356,9 @@ def test_memory_stays_flat_over_200_requests(neo, serve):
     assert end[0] - warm[0] < 300_000
     assert end[1] - warm[1] < 1000
     assert end[2] - warm[2] <= 3  # the pool of four may fill up
-    eventually(lambda: not running.service._desk._claims)
+    eventually(lambda: not running.service._requests._claims)
+
+
+def test_head_gets_the_status_alone():
+    with listening(("127.0.0.1", 0), Metrics().registry, lambda: True) as url:
+        assert get(url, "/healthz", "HEAD") == (200, "")

@@ -12,14 +12,15 @@ from pathlib import Path
 import psutil
 import pytest
 
+from gtc_neo4j.analysis.measure import Measure
 from gtc_neo4j.database.pull.projection import Wanted, pull_to_read
 from gtc_neo4j.jobs.fingerprint import fingerprint
-from gtc_neo4j.jobs.job import Job
+from gtc_neo4j.jobs.job import Task
 from gtc_neo4j.jobs.service.clock import _Trigger
 from gtc_neo4j.jobs.service.scheduler import Service
-from gtc_neo4j.jobs.service.setup import Source
+from gtc_neo4j.jobs.service.setup import WatchedJobFile
 from gtc_neo4j.jobs.service.timing import Timing
-from gtc_neo4j.options import Selection
+from gtc_neo4j.options import Outputs, Selection
 from tests.servers import eventually
 
 JOBS = """
@@ -56,7 +57,7 @@ def once(neo, monkeypatch):
             if event != "note":
                 events[details.get("property", details["job"])] = event
 
-        fine = Service(Source("jobs.toml", (), {}).read(), log).run_once()
+        fine = Service(WatchedJobFile("jobs.toml", (), {}).read(), log).run_once()
         return fine, events
 
     return run
@@ -106,7 +107,7 @@ def test_changed_options_are_computed_again(once):
 
 def test_the_order_of_rows_does_not_count_as_change(neo):
     neo.add_chain(30)
-    (task,) = Job.of_one_measure("reach", {"cutoff": "team", "weight": "cost"})[0].tasks
+    task = Task.of(Measure.of("reach", {"cutoff": "team", "weight": "cost"}), Outputs(write="s"))
     selections = [Selection(node_query=f"MATCH (n) RETURN n ORDER BY {s}n.id") for s in "+-"]
     pulls = [
         pull_to_read(neo.db._connection, each, Wanted(["team"], ["cost"])) for each in selections
@@ -201,7 +202,7 @@ def test_missed_ticks_collapse_into_one():
 
 def test_memory_stays_flat_over_200_ticks(neo, once):
     once(JOBS + "keep_runs = 5")
-    service = Service(Source("jobs.toml", (), {}).read(), lambda *_, **__: None)
+    service = Service(WatchedJobFile("jobs.toml", (), {}).read(), lambda *_, **__: None)
 
     def tick(count):
         for number in range(count):

@@ -1,6 +1,7 @@
 """Intervals, and when a scheduled job counts as overdue."""
 
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -43,3 +44,22 @@ def test_an_interval_starts_at_once_and_cron_waits():
 @pytest.mark.parametrize(("every", "seconds"), [("1m", 60 + 60 + 14), ("1h", 3600 + 300 + 14)])
 def test_the_grace_is_an_interval_of_five_minutes_at_most_and_two_runs(every, seconds):
     assert Timing.of(every, None, None).due_in(run_seconds=7) == seconds
+
+
+@pytest.mark.parametrize("days", ["SAT-SUN", "sat-sun", "6-0", "6-7"])
+def test_a_range_may_end_on_sunday(days):
+    timing = Timing.of(None, f"0 1-2 * * {days}", None)
+    saturday = timing.after(NOW)
+    assert [saturday.day, timing.after(saturday + timedelta(hours=5)).day] == [9, 10]
+
+
+def test_a_time_that_the_clocks_always_skip():
+    with pytest.raises(gtc.InputError, match="never comes"):
+        Timing.of(None, "* 2 25-31 3 */7", "Europe/Warsaw")
+
+
+def test_six_fields_are_pointed_out(gtc_cli):
+    Path("jobs.toml").write_text(
+        '[jobs.j]\ncron = "30 2 * * * *"\nmeasures = [{ game = "degree", write = "s" }]'
+    )
+    assert "has six fields" in gtc_cli("schedule", "jobs.toml", "--check").stderr

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import gtc_neo4j as gtc
-from gtc_neo4j.report.ranks import compare_ranks
+from gtc_neo4j.analysis.ranks import compare_ranks
 from tests.strategies import karate
 
 HOSTILE = "<img src=x onerror=alert(1)>$a^$"
@@ -119,7 +119,7 @@ def test_communities_from_the_database_under_shapley(neo, gtc_cli, source):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--community club --detect-communities", "Keep one"),
+        ("--community club --detect-communities", "Leave one out"),
         ("--community club --seed 1", "nothing is sampled"),
         ("--community-via IN", "with --file"),
     ],

@@ -36,6 +36,7 @@ _SETTINGS = {
     "db.tx_log.preallocate": "false",
 }
 _SETTINGS_AFTER_5 = {
+    "db.query.default_language": "CYPHER_25",  # as Neo4j ships it; older databases keep their own
     "dbms.fleet_manager.enabled": "false",
     "server.fleet_discovery.enabled": "false",
 }
@@ -55,9 +56,13 @@ class Address:
     password: str = field(repr=False)
 
 
+def can_see_servers() -> bool:
+    return bool(find_spec("psutil") and find_spec("platformdirs"))
+
+
 def running_server() -> Address | None:
     """The user's local server, if the extra is installed and it is running."""
-    return LocalServer().status() if find_spec("psutil") and find_spec("platformdirs") else None
+    return LocalServer().status() if can_see_servers() else None
 
 
 class LocalServer:

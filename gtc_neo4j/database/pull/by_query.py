@@ -17,6 +17,7 @@ from gtc_neo4j.graph import columns
 from gtc_neo4j.kernels.support.arrays import Column
 from gtc_neo4j.options import Selection
 from gtc_neo4j.progress import stage
+from gtc_neo4j.spelling import spell
 
 _ENDS = ("source", "target")
 
@@ -40,16 +41,16 @@ class Links:
             ids.get_indexer(pd.Index(self.targets, dtype=object)),
             self.properties,
         )
-        refuse_none(edges, "--relationship-query", len(ids))
+        refuse_none(edges, spell("relationship_query"), len(ids))
         return edges
 
 
 def pull_by_query(connection: Connection, selection: Selection, properties: Sequence[str]) -> Links:
     query = names.without_semicolon(selection.relationship_query or "")
-    computed = names.returned_columns(connection, query, selection, "--relationship-query", _ENDS)
+    computed = names.returned_columns(connection, query, selection, "relationship_query", _ENDS)
     for name in properties:
         if name not in computed:
-            raise unknown("column of --relationship-query", name, computed)
+            raise unknown(f"column of {spell('relationship_query')}", name, computed)
     item = f"[{', '.join(map(quote, (*_ENDS, *properties)))}]"
     cells = ["elementId(n[0])", "elementId(n[1])", *(f"n[{i + 2}]" for i in range(len(properties)))]
     with stage("pulling relationships"):

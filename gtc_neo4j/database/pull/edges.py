@@ -58,10 +58,10 @@ class Edges:
         )
 
 
-def refuse_none(edges: Edges, culprit: str, nodes: int) -> None:
+def refuse_none(edges: Edges, culprit: str, nodes: int, hint: str = "") -> None:
     if not len(edges):
         raise InputError(
             f"The selection is empty: {culprit} finds no relationship among the "
-            f"{counted(nodes, 'selected node')} ({edges.dangling:,} lead to other nodes). "
-            "Select the nodes at both ends, or other relationships."
+            f"{counted(nodes, 'selected node')} ({edges.dangling:,} lead to other nodes)."
+            f"{hint} Select the nodes at both ends, or other relationships."
         )

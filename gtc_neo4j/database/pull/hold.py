@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from gtc_neo4j.database.connection import Connection, Transaction
 from gtc_neo4j.database.faults import TimedOutError
 from gtc_neo4j.errors import DatabaseError, UnavailableError
+from gtc_neo4j.spelling import spell
 
 _TOUCH = "MATCH (n) RETURN 1 LIMIT 1"
 # The server sends nothing on an idle transaction, and load balancers drop silent connections.
@@ -85,7 +86,7 @@ class Hold:
         if cause := self.why_lost():
             raise HoldLostError(
                 "The read transaction that keeps node ids stable ended early, so nothing was "
-                f"written. {cause} With --key it need only outlast the pull."
+                f"written. {cause} With {spell('key')} it need only outlast the pull."
             )
 
     def close(self) -> None:

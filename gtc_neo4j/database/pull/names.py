@@ -12,12 +12,13 @@ from gtc_neo4j.database.faults import UNSENDABLE
 from gtc_neo4j.errors import InputError, unknown
 from gtc_neo4j.options import Selection
 from gtc_neo4j.progress import monitor
+from gtc_neo4j.spelling import spell
 
 _OWN_LABELS = ("_Gtc", "GtcRun", "GtcLease", "GtcScores", "GtcRequest")
 _HINTS = {
-    "--where": " Give a predicate on n, as in 'n.age > 30'.",
-    "--candidate-where": " Give a predicate on n, as in 'n.age > 30'.",
-    "--relationship-where": " Give a predicate on r, source and target, as in 'r.since > 2020'.",
+    "where": " Give a predicate on n, as in 'n.age > 30'.",
+    "candidate_where": " Give a predicate on n, as in 'n.age > 30'.",
+    "relationship_where": " Give a predicate on r, source and target, as in 'r.since > 2020'.",
 }
 _CATALOGUES = {
     "label": "CALL db.labels()",
@@ -58,18 +59,18 @@ def returned_columns(
         return list(result.keys()), result.consume()
 
     if re.search(r"\b(EXPLAIN|PROFILE)\b", split_prefix(query)[0], re.IGNORECASE):
-        raise InputError(f"{option} starts with EXPLAIN or PROFILE. Remove that word.")
+        raise InputError(f"{spell(option)} starts with EXPLAIN or PROFILE. Remove that word.")
     try:
         names, summary = connection.run(partial(plan, query), notify=True)
     except InputError as error:
-        raise InputError(f"{option}: {error}{_HINTS.get(option, '')}") from error
+        raise InputError(f"{spell(option)}: {error}{_HINTS.get(option, '')}") from error
     except UNSENDABLE as error:
         raise InputError(f"Neo4j cannot take one of the parameters: {error}.") from error
     if summary.query_type != "r":
-        raise InputError(f"{option} writes, but gtc runs it read-only. Remove the write.")
+        raise InputError(f"{spell(option)} writes, but gtc runs it read-only. Remove the write.")
     if not set(needed) <= set(names):
         raise InputError(
-            f"{option} must return nodes as {' and '.join(needed)}, but it returns "
+            f"{spell(option)} must return nodes as {' and '.join(needed)}, but it returns "
             f"{', '.join(names)}. Name the columns with AS."
         )
     try:
@@ -77,10 +78,12 @@ def returned_columns(
         connection.run(partial(plan, f"{subquery(query)} RETURN {ids}"))
     except InputError as error:
         raise InputError(
-            f"{option} must return whole nodes as {' and '.join(needed)}, not their ids, and name "
-            f"each other column with AS. {error}"
+            f"{spell(option)} must return whole nodes as {' and '.join(needed)}, not their "
+            f"ids, and name each other column with AS. {error}"
         ) from error
     for status in summary.gql_status_objects:
         if status.classification == NotificationClassification.UNRECOGNIZED:
-            monitor().say_once(f"{option}: {status.status_description.removeprefix('warn: ')}")
+            monitor().say_once(
+                f"{spell(option)}: {status.status_description.removeprefix('warn: ')}"
+            )
     return [name for name in names if name not in needed]

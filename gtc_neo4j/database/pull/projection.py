@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from gtc_neo4j.database.chunks import CHUNK, chunks, read_columns
 from gtc_neo4j.database.connection import Connection
 from gtc_neo4j.database.cypher import EACH_NODE, any_of, is_data, quote, subquery
-from gtc_neo4j.database.pull import names
+from gtc_neo4j.database.pull import doubts, names, scores
 from gtc_neo4j.database.pull.by_query import pull_by_query
 from gtc_neo4j.database.pull.edges import Edges
 from gtc_neo4j.database.pull.hold import Hold, holding
@@ -22,6 +23,7 @@ from gtc_neo4j.graph.data import GraphData, Origin
 from gtc_neo4j.kernels.support.arrays import Column
 from gtc_neo4j.options import Predicate, Selection
 from gtc_neo4j.progress import stage
+from gtc_neo4j.spelling import spell
 
 _NOT_PULLED = "Only properties named in db.project() are pulled: add it to its arguments."
 _HOLD_LOST = (
@@ -37,13 +39,19 @@ class Wanted:
     # Expressions on n that the caller needs for itself.
     extras: Mapping[str, str] = field(default_factory=dict)
     relationships: bool = True
+    captions: bool = False  # nodes may be named by theirs, while the connection is open
 
 
 @dataclass(frozen=True)
 class Projection:
     graph: GraphData
-    ids: Column  # element ids, in the graph's order; never stored
+    ids: Column  # element ids, in the graph's order
     extras: dict[str, Column]
+
+    @cached_property
+    def hashes(self) -> Column:
+        """Of the element ids."""
+        return pd.util.hash_array(self.ids, categorize=False)
 
 
 def pull_to_read(connection: Connection, selection: Selection, wanted: Wanted) -> Projection:
@@ -52,8 +60,12 @@ def pull_to_read(connection: Connection, selection: Selection, wanted: Wanted) -
         return pull(connection, selection, wanted, hold)
 
 
-@explaining_lack_of_memory()
 def pull(connection: Connection, selection: Selection, wanted: Wanted, hold: Hold) -> Projection:
+    return connection.reading_stoppably(partial(_pull, connection, selection, wanted, hold))
+
+
+@explaining_lack_of_memory()
+def _pull(connection: Connection, selection: Selection, wanted: Wanted, hold: Hold) -> Projection:
     selection.refuse_unused_parameters(wanted.node_properties)
     names.need_known_selection(connection, selection)
     properties = dict.fromkeys((*wanted.node_properties, *filter(None, [selection.key])))
@@ -86,11 +98,16 @@ def pull(connection: Connection, selection: Selection, wanted: Wanted, hold: Hol
         edges = pull_by_type(connection, selection, index, on_edges)
     if wanted.relationships and not len(edges):
         notes.append("The selection has no relationships.")
+    notes += doubts.notes_on(connection, selection, index)
     if cause := hold.why_lost():
         notes.append(f"{_HOLD_LOST} {cause}")
+    called = partial(scores.called, connection, selection.labels)
     origin = Origin(
         missing_property_hint=_NOT_PULLED,
-        unknown_node_hint="" if selection.key else "To name nodes by a property, give --key.",
+        unknown_node_hint=""
+        if selection.key
+        else f"To name nodes by a property, give {spell('key')}.",
+        called=called if wanted.captions and not selection.key else None,
         dangling=edges.dangling,
         notes=tuple(notes),
         strengths=(SHARED,) if selection.shared_via else (),
@@ -113,7 +130,7 @@ def _value_of(connection: Connection, selection: Selection, name: str) -> str:
     if not isinstance(name, Predicate):
         return f"n.{quote(name)}"
     whole = f"MATCH (n) WHERE (\n{name}\n) RETURN n"
-    names.returned_columns(connection, whole, selection, "--candidate-where", ("n",))
+    names.returned_columns(connection, whole, selection, "candidate_where", ("n",))
     return f"CASE WHEN (\n{name}\n) THEN 1 ELSE 0 END"
 
 
@@ -138,11 +155,11 @@ def _pull_nodes(
     match, item = f"MATCH (n{any_of(selection.labels)})", "n"
     if selection.where:
         match += f" WHERE (\n{selection.where}\n)"
-        names.returned_columns(connection, f"{match} RETURN n", selection, "--where", ("n",))
+        names.returned_columns(connection, f"{match} RETURN n", selection, "where", ("n",))
     computed: list[str] = []
     if selection.node_query:
         query = names.without_semicolon(selection.node_query)
-        computed = names.returned_columns(connection, query, selection, "--node-query", ("n",))
+        computed = names.returned_columns(connection, query, selection, "node_query", ("n",))
         # A key must be stored on the node, where the write looks for it.
         computed = [n for n in computed if ("property", n) in expressions and n != selection.key]
         match = subquery(query)
@@ -174,18 +191,21 @@ def _pull_nodes(
 
 def _why_empty(connection: Connection, selection: Selection) -> str:
     if selection.node_query:
-        return "--node-query returns no nodes. Try it in Neo4j Browser"
+        return f"{spell('node_query')} returns no nodes. Try it in Neo4j Browser"
     if selection.takes_ends_as_nodes:
-        return "--relationship-query returns no nodes. Try it in Neo4j Browser"
+        return f"{spell('relationship_query')} returns no nodes. Try it in Neo4j Browser"
     count = f"MATCH (n{any_of(selection.labels)}) WHERE {is_data('n')} RETURN count(n)"
     if selection.where and (labelled := connection.read(count)[0][0]):
+        types = doubts.stored_types(
+            connection, f"(n{any_of(selection.labels)})", "n", selection.where
+        )
         return (
-            f"--where {selection.where!r:.200} holds for none of {counted(labelled, 'node')}. "
-            "Check the predicate and its parameters"
+            f"{spell('where', selection.where):.200} holds for none of "
+            f"{counted(labelled, 'node')}.{types} Check the predicate and its parameters"
         )
     if selection.labels:
-        return f"no node has the label {' or '.join(selection.labels)}. Check --label"
-    return "the database has no nodes. Check --database, or put some in with `gtc load`"
+        return f"no node has the label {' or '.join(selection.labels)}. Check {spell('labels')}"
+    return f"the database has no nodes. Check {spell('database')}, or put some in with `gtc load`"
 
 
 def _refuse_conflicts(name: str, ids: Column, values: Column) -> None:
@@ -193,8 +213,8 @@ def _refuse_conflicts(name: str, ids: Column, values: Column) -> None:
     for node, value in zip(ids, values.tolist(), strict=True):
         if repr(first.setdefault(node, value)) != repr(value):
             raise InputError(
-                f"--node-query gives node {node!r} two values of {name}: {first[node]!r} and "
-                f"{value!r}. Return one row for each node."
+                f"{spell('node_query')} gives node {node!r} two values of {name}: {first[node]!r} "
+                f"and {value!r}. Return one row for each node."
             )
 
 
@@ -214,16 +234,18 @@ def _without_ghosts(
     return table if kept.all() else {name: column[kept] for name, column in table.items()}
 
 
+def _is_one_value(cell: object) -> bool:
+    is_single = cell is not None and not isinstance(cell, list | dict | bytearray)
+    return is_single and cell == cell and columns.is_comparable(cell)
+
+
 def _keys(name: str, column: Column, ids: "pd.Index[Any]") -> "pd.Index[Any]":
     def owner(position: int) -> str:
         return f"node {ids[position]!r}"
 
-    what, remedy = f"--key {name!r}", "Choose another key, or narrow the selection."
+    what, remedy = f"The key {name!r}", "Choose another key, or narrow the selection."
     if column.dtype.kind != "i":
-        single = (
-            each is not None and not isinstance(each, list | dict | bytearray) and each == each
-            for each in column
-        )
+        single = (type(each) is str or _is_one_value(each) for each in column)
         columns.refuse_unfit(
             column, np.fromiter(single, np.bool_), what, "one value on each node", owner, remedy
         )

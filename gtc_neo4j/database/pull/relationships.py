@@ -4,6 +4,7 @@ import contextvars
 import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,14 @@ from gtc_neo4j.database.chunks import chunks, read_columns
 from gtc_neo4j.database.connection import Connection, Outcome
 from gtc_neo4j.database.cypher import EACH_NODE, any_of, quote
 from gtc_neo4j.database.faults import TooLargeError
-from gtc_neo4j.database.pull import names
+from gtc_neo4j.database.pull import doubts, names
 from gtc_neo4j.database.pull.edges import Edges, refuse_none
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.graph import columns
 from gtc_neo4j.kernels.support.arrays import Column
 from gtc_neo4j.options import Selection
 from gtc_neo4j.progress import stage
+from gtc_neo4j.spelling import spell
 
 SOURCES_PER_QUERY = 20_000
 _FEWEST_SOURCES = 500
@@ -50,8 +52,8 @@ def pull_by_type(
     if selection.type_weights:
         if len(properties) > 1:
             raise InputError(
-                f"--type-weight fills one weight, but {' and '.join(properties)} are both asked "
-                "for. Use one, or make a job for each."
+                f"{spell('type_weights')} fills one weight, but {' and '.join(properties)} are "
+                "both asked for. Use one, or make a job for each."
             )
         names.need_known(connection, "property", selection.type_weights.values())
         parameters["gtc_weight"] = name = (*properties, TYPED_WEIGHT)[0]
@@ -74,13 +76,31 @@ def pull_by_type(
     step = f"-[r{any_of(selection.types)}]->(m)"
     parameters["gtc_prefix"] = far_ends.prefix
     edges = Edges.joined(Steps(connection, selection, step, cells, parameters).pull(ids, as_edges))
-    if selection.relationship_where:
-        refuse_none(edges, "--relationship-where", len(ids))
+    entering = max(_count_into(connection, selection, ids) - len(edges), 0)
+    edges = replace(edges, dangling=edges.dangling + entering)
+    if (predicate := selection.relationship_where) and not len(edges):
+        types = doubts.stored_types(
+            connection, f"()-[r{any_of(selection.types)}]->()", "r", predicate
+        )
+        refuse_none(edges, spell("relationship_where"), len(ids), types)
     elif selection.types:
-        refuse_none(edges, f"--type {', '.join(selection.types)}", len(ids))
+        refuse_none(edges, spell("types", ", ".join(selection.types)), len(ids))
     if (ways := edges.properties.pop(_WAY, None)) is not None and len(edges):
         return edges.oriented(ways & _FORWARD > 0, ways & _BACKWARD > 0)
     return edges
+
+
+def _count_into(connection: Connection, selection: Selection, ids: "pd.Index[Any]") -> int:
+    """The relationships that end at the selected nodes; or 0 if there are no other nodes."""
+    is_filtered = selection.where or selection.node_query
+    if not (is_filtered or selection.labels):
+        return 0
+    step = f"<-[r{any_of(selection.types)}]-"
+    if is_filtered or selection.relationship_where or len(selection.labels) > 1:
+        steps = Steps(connection, selection, f"{step}(m)", [], {})
+        return sum(steps.pull(ids, lambda ends, _cells: len(ends)))
+    # The server keeps this count.
+    return int(connection.read(f"MATCH ({any_of(selection.labels)}){step}() RETURN count(r)")[0][0])
 
 
 class _FarEnds:
@@ -115,9 +135,7 @@ class Steps:
         self._match = f"{EACH_NODE.replace('$ids', '$gtc_ids')} MATCH (n){step}"
         if predicate := selection.relationship_where:
             whole = f"MATCH (source)-[r]->(target) WHERE (\n{predicate}\n) RETURN source"
-            names.returned_columns(
-                connection, whole, selection, "--relationship-where", ("source",)
-            )
+            names.returned_columns(connection, whole, selection, "relationship_where", ("source",))
             self._match += " WITH i, r, m, startNode(r) AS source, endNode(r) AS target"
             self._match += f" WHERE (\n{predicate}\n)"
 

@@ -14,6 +14,7 @@ from gtc_neo4j.database.pull.scores import captions
 from gtc_neo4j.errors import LimitError, counted, unknown
 from gtc_neo4j.kernels.support.arrays import Column, Ints
 from gtc_neo4j.options import Selection
+from gtc_neo4j.spelling import spell
 
 SHARED = "shared"
 MOST_PAIRS_OF_ONE_HUB = 5_000_000  # unless the user gives a limit
@@ -26,7 +27,7 @@ def pull_shared(
 ) -> tuple[Edges, list[str]]:
     """The links, each with the number of distinct neighbours shared; and notes."""
     for name in set(properties) - {SHARED}:
-        raise unknown("weight of --shared-via", name, [SHARED])
+        raise unknown(f"weight of {spell('shared_via')}", name, [SHARED])
     members, hubs, hub_ids = _memberships(connection, selection, ids)
     sizes = np.bincount(hubs, minlength=len(hub_ids))
 
@@ -45,11 +46,11 @@ def pull_shared(
     if one_is_enormous or pairs.sum() > MOST_PAIRS:
         raise LimitError(
             f"The neighbour {largest(np.flatnonzero(is_kept))}, would make {pairs.max():,} of "
-            f"{pairs.sum():,} pairs. Leave such hubs out with --max-hub-size N, where N is the "
-            f"most nodes that may share one. At most {MOST_PAIRS:,} pairs are made."
+            f"{pairs.sum():,} pairs. Leave such hubs out with {spell('max_hub_size', like='N')}, "
+            f"where N is the most nodes that may share one. At most {MOST_PAIRS:,} pairs are made."
         )
     edges = _pairs(members[is_kept[hubs]], sizes[is_kept], len(ids))
-    refuse_none(edges, f"--shared-via {', '.join(selection.shared_via)}", len(ids))
+    refuse_none(edges, spell("shared_via", ", ".join(selection.shared_via)), len(ids))
     return edges, notes
 
 

@@ -5,31 +5,26 @@ user is storing at that moment is seen.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from gtc_neo4j.database.chunks import CHUNK, chunks, read_columns
-from gtc_neo4j.database.connection import Connection, Transaction
-from gtc_neo4j.database.cypher import EACH_NODE, any_of, is_ours, mark_of, quote, staged_of
-from gtc_neo4j.database.write import records
+from gtc_neo4j.database.chunks import CHUNK, chunks
+from gtc_neo4j.database.connection import Transaction
+from gtc_neo4j.database.cypher import EACH_NODE, HINT, any_of, is_ours, mark_of, quote, staged_of
+from gtc_neo4j.database.write import ledgers
 from gtc_neo4j.database.write.identity import Identity
 from gtc_neo4j.errors import InputError, counted
 from gtc_neo4j.kernels.support.arrays import Column
+from gtc_neo4j.spelling import spell
 
 
 def foreign_data(name: str, count: int) -> InputError:
     return InputError(
         f"{name!r} already holds values that gtc did not write, on {counted(count, 'node')}, so "
-        "nothing was written. Choose another property, or replace them with --overwrite."
+        f"nothing was written. Choose another property, or replace them with {spell('overwrite')}."
     )
-
-
-def ids_with(connection: Connection, holder: str, job_number: int | None = None) -> list[str]:
-    """The nodes that have a mark or a staged mark, of one job or any. Scans all nodes."""
-    match = f"MATCH (n) WHERE n.{holder}[0] = coalesce($job, n.{holder}[0])"
-    return read_columns(connection, match, "n", ["elementId(n)"], {"job": job_number})[0]
 
 
 @dataclass(frozen=True)
@@ -47,13 +42,12 @@ class Tally:
 @dataclass(frozen=True, kw_only=True)
 class Change:
     name: str
-    job: str
     job_number: int | None  # None clears every job's values
     ids: Column  # the nodes whose value is new
     values: Column
     kept: int = 0  # nodes that hold their value already, and are not touched
     stale: Sequence[str]  # nodes that lose the job's value
-    fingerprint: str | None = None
+    ledger: ledgers.Ledger | None = None  # None retires the job
     overwrite: bool = False
     labels: Sequence[str] = ()
     identity: Identity = field(default_factory=Identity)
@@ -73,7 +67,7 @@ class Change:
         query = f"""
         {" AND ".join([EACH_NODE, *checks])}
         WITH n, i, $values[i] AS value, n.{mark_of(self.name)} AS mark
-        SET n.{holder} = [$job, toFloat(value)]
+        SET n.{holder} = [$job, toFloat(value){"" if staged else f", {HINT}"}]
         WITH n, i, value, n.{name} IS NOT NULL AND NOT {is_ours(self.name, "mark")} AS foreign
         {"" if staged else f"SET n.{name} = value"}
         WITH collect(i) AS reached, sum(toInteger(foreign)) AS foreign
@@ -117,10 +111,10 @@ class Change:
         return Tally(self.kept + changed, changed, skipped, outdated, cleared, batched)
 
     def enter_in_ledger(self, transaction: Transaction, tally: Tally) -> None:
-        scored = self.kept + len(self.ids)
-        if self.job_number is None or not scored:
-            records.drop_ledgers(transaction, self.name, self.job_number)
+        if self.job_number is None or self.ledger is None:
+            ledgers.drop(transaction, self.name, self.job_number)
         else:
-            # Without a fingerprint the next tick computes again, and reaches the skipped nodes.
-            ledger = records.Ledger(scored, None if tally.skipped else self.fingerprint, self.job)
-            records.save_ledger(transaction, self.name, self.job_number, ledger)
+            # Without these the next tick computes again, and reaches the skipped nodes.
+            unsure = replace(self.ledger, fingerprint=None, members=None)
+            ledger = unsure if tally.skipped else self.ledger
+            ledgers.save(transaction, self.name, self.job_number, ledger)

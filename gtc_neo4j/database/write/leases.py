@@ -13,10 +13,12 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from gtc_neo4j.database.connection import Connection, Outcome, Transaction
-from gtc_neo4j.database.faults import ContendedError, CutShortError
+from gtc_neo4j.database.faults import ContendedError, CutShortError, ForbiddenError
 from gtc_neo4j.database.write.constraint import need_lease_constraint
+from gtc_neo4j.database.write.locks import LockWatch
 from gtc_neo4j.errors import DatabaseError, UnavailableError
 from gtc_neo4j.progress import Monitor, monitor, pause, watched_by
+from gtc_neo4j.spelling import spell
 
 _PEEK = """
 MATCH (l:GtcLease) WHERE l.property IN $names
@@ -51,12 +53,15 @@ class LeaseLostError(DatabaseError):
 
 
 class Lease:
-    def __init__(self, connection: Connection, names: Sequence[str], seconds: float) -> None:
+    def __init__(
+        self, connection: Connection, names: Sequence[str], seconds: float, lock_seconds: float
+    ) -> None:
         self.connection = connection
         self._seconds = seconds
         self._owner = uuid.uuid4().hex
         self._stop = monitor().stop
         self._give_way_at: float | None = None  # when the write under way must stop waiting
+        self._locks = LockWatch(connection, self._owner, lock_seconds)
         self._parameters: dict[str, Any] = {
             "names": sorted(names),
             "owner": self._owner,
@@ -85,10 +90,24 @@ class Lease:
         }
 
         def checked(transaction: Transaction) -> Outcome:
-            outcomes.append(work(transaction))
+            try:
+                outcomes.append(work(transaction))
+            except KeyboardInterrupt:  # the rollback would queue behind a statement that waits
+                self._end_transactions_of([self._owner], "metaData.stoppable IS NOT NULL")
+                with suppress(DatabaseError), self.connection.translating():
+                    transaction.close()
+                raise
             # Last, so that a long write does not keep the lease's own renewal waiting.
             self._confirm(self._lock(transaction))
             return outcomes[-1]
+
+        def once() -> Outcome:
+            try:
+                return self.connection.once(checked, write=True, metadata=metadata)
+            except CutShortError:
+                # A server that shuts down ends what waits for a lock, and then fails this too.
+                self.connection.once(lambda tx: tx.run(_PEEK, self._parameters).value(), write=True)
+                raise
 
         def attempt() -> Outcome:
             nonlocal cut_off
@@ -96,7 +115,8 @@ class Lease:
                 return outcomes[-1]
             self._give_way_at = None if patience is None else time.monotonic() + patience
             try:
-                return self.connection.once(checked, write=True, metadata=metadata)
+                with self._locks.writing():
+                    return once()
             except UnavailableError:
                 cut_off = True
                 raise
@@ -125,7 +145,8 @@ class Lease:
             if state["owner"] != self._owner:
                 raise LeaseLostError(
                     f"The lease on {state['property']!r} expired and another writer took it, so "
-                    "this run stopped writing. Run it again; --lease-seconds allows longer pauses."
+                    f"this run stopped writing. Run it again; {spell('lease_seconds')} allows "
+                    "longer pauses."
                 )
 
     def _peek(self) -> list[Any]:
@@ -133,7 +154,13 @@ class Lease:
 
     def _lock(self, transaction: Transaction) -> list[Any]:
         transaction.run(_LOCK, self._parameters).consume()
-        return list(transaction.run(_PEEK, self._parameters))
+        states = list(transaction.run(_PEEK, self._parameters))
+        if {state["property"] for state in states} != set(self._parameters["names"]):
+            raise ForbiddenError(
+                "This user cannot read back the lease that it wrote, so nothing more was written. "
+                "Let it read GtcLease nodes; the manual lists the privileges that gtc needs."
+            )
+        return states
 
     def acquire(self, wait_seconds: float) -> None:
         need_lease_constraint(self.connection)
@@ -141,7 +168,7 @@ class Lease:
         while rival := self._try():
             if time.monotonic() >= deadline:
                 raise BusyError(
-                    f"{rival}, so nothing was written. Try later, or raise --wait-seconds."
+                    f"{rival}, so nothing was written. Try later, or raise {spell('wait_seconds')}."
                 )
             monitor().say_once(f"{rival}; waiting.")
             pause(0.25)
@@ -182,15 +209,9 @@ class Lease:
         return {state["owner"] for state in states if not state["live"]} - {None, self._owner}
 
     def _end_transactions_of(self, owners: Collection[str], condition: str = "true") -> None:
-        def end(transaction: Transaction) -> None:
-            show = "SHOW TRANSACTIONS YIELD transactionId, metaData, status "
-            show += f"WHERE metaData.gtc_writer IN $owners AND {condition} RETURN transactionId"
-            if found := transaction.run(show, owners=list(owners)).value():
-                transaction.run("TERMINATE TRANSACTIONS $ids", ids=found).consume()
-
         if owners:
-            with suppress(DatabaseError):  # without the privilege, we wait for its locks instead
-                self.connection.once(end, write=True)
+            theirs = f"metaData.gtc_writer IN $owners AND {condition}"
+            self.connection.end_transactions(theirs, write=True, owners=list(owners))
 
     def watch(self, done: threading.Event) -> None:
         """Renew the lease, and end our write when it should stop but is waiting for a lock."""
@@ -206,6 +227,7 @@ class Lease:
             if (deadline := self._give_way_at) and time.monotonic() > deadline:
                 blocked = "metaData.gives_way AND status STARTS WITH 'Blocked'"
                 self._end_transactions_of([self._owner], blocked)
+            self._locks.look()
             if time.monotonic() < due:
                 continue
             due = time.monotonic() + self._seconds / 4
@@ -228,9 +250,13 @@ class Lease:
 
 @contextmanager
 def leased(
-    connection: Connection, names: Sequence[str], seconds: float, wait_seconds: float
+    connection: Connection,
+    names: Sequence[str],
+    seconds: float,
+    wait_seconds: float,
+    lock_seconds: float,
 ) -> Iterator[Lease]:
-    lease, done = Lease(connection, names, seconds), threading.Event()
+    lease, done = Lease(connection, names, seconds, lock_seconds), threading.Event()
     lease.acquire(wait_seconds)
     watcher = threading.Thread(target=lease.watch, args=(done,), name="gtc-lease", daemon=True)
     watcher.start()

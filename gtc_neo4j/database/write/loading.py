@@ -17,6 +17,7 @@ from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.tables import GraphTables
 from gtc_neo4j.kernels.support.arrays import Column
 from gtc_neo4j.progress import monitor, stage
+from gtc_neo4j.spelling import spell
 
 _BATCH = 10_000
 
@@ -128,8 +129,8 @@ def _refuse_unstorable(tables: GraphTables, key: str) -> None:
     quote(key)
     if key in tables.node_columns:
         raise InputError(
-            f"The ids are stored as {key!r}, but the nodes have a column of that name too. "
-            "Store them under another name with --key."
+            f"The ids are stored as {key!r}, but the nodes have a column of that name too. Store "
+            f"them under another name with {spell('key')}."
         )
     for name, column in (*tables.node_columns.items(), *tables.edge_columns.items()):
         quote(name)

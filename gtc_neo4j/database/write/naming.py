@@ -7,14 +7,13 @@ from typing import Any
 
 from gtc_neo4j.database.cypher import OWN_LABEL, REQUEST_LABEL, quote
 from gtc_neo4j.errors import InputError, LimitError, suggest
-from gtc_neo4j.graph.tables import GraphTables, find_column
+from gtc_neo4j.graph.headers import find_column
+from gtc_neo4j.graph.tables import GraphTables
 from gtc_neo4j.kernels.support.arrays import Column
-from gtc_neo4j.spelling import KEYWORDS, Keyword
+from gtc_neo4j.spelling import spell
 
 # Each costs queries, and a label a constraint too. More suggests a column of names or weights.
 MOST_NAMES = 1_000
-KEYWORDS["--label-column"] = Keyword("label_column")
-KEYWORDS["--type-column"] = Keyword("type_column")
 
 Labels = tuple[str, ...]
 
@@ -41,8 +40,8 @@ class Naming:
         labels = _labels(tables, label, label_column, spaces)
         types = _types(tables, kind, type_column)
         distinct = {name for each in set(labels) for name in each}
-        _check(distinct, "labels", "--label-column")
-        _check(set(types), "relationship types", "--type-column")
+        _check(distinct, "labels", "label_column")
+        _check(set(types), "relationship types", "type_column")
         if REQUEST_LABEL in distinct:
             raise InputError(f"The label {REQUEST_LABEL} asks a scheduler for a run. Rename it.")
         if own := sorted(name for name in distinct if name.startswith(OWN_LABEL)):
@@ -81,11 +80,13 @@ def _labels(
 ) -> list[Labels]:
     if label is not None:
         if column is not None:
-            raise InputError("Give either one label for all nodes or --label-column, not both.")
+            raise InputError(
+                f"Give either one label for all nodes or {spell('label_column')}, not both."
+            )
         return [(label,)] * len(spaces)
     cells = tables.labels
     if column is not None:
-        cells = _column(tables.node_columns, column, "nodes", "--label-column")
+        cells = _column(tables.node_columns, column, "nodes", "label_column")
     given = [()] * len(spaces) if cells is None else map(_split, cells.tolist())
     several = len(set(tables.id_spaces)) > 1
     return [
@@ -115,31 +116,33 @@ def _types(tables: GraphTables, kind: str | None, column: str | None) -> list[st
     if kind is not None:
         if column is not None:
             raise InputError(
-                "Give either one type for all relationships or --type-column, not both."
+                f"Give either one type for all relationships or {spell('type_column')}, not both."
             )
         return [kind] * len(tables.sources)
     cells = tables.types
     if column is not None:
-        cells = _column(tables.edge_columns, column, "edges", "--type-column")
+        cells = _column(tables.edge_columns, column, "edges", "type_column")
     if cells is None:
         return ["LINKS"] * len(tables.sources)
     return [_name(cell) or "LINKS" for cell in cells.tolist()]
 
 
-def _column(table: Mapping[str, Column], name: str, owners: str, flag: str) -> Column:
+def _column(table: Mapping[str, Column], name: str, owners: str, option: str) -> Column:
     # A header such as kind:LABEL gives a property that is named without its mark.
     if (
         found := find_column(table, "", name) or find_column(table, "", name.split(":")[0])
     ) is None:
-        raise InputError(f"The {owners} have no column {name!r} for {flag}. {suggest(name, table)}")
+        raise InputError(
+            f"The {owners} have no column {name!r} for {spell(option)}. {suggest(name, table)}"
+        )
     return table[found]
 
 
-def _check(names: set[str], what: str, flag: str) -> None:
+def _check(names: set[str], what: str, option: str) -> None:
     if len(names) > MOST_NAMES:
         raise LimitError(
             f"The graph has {len(names):,} {what}, and one load takes at most {MOST_NAMES:,}. "
-            f"Name a column with fewer values in {flag}."
+            f"Name a column with fewer values in {spell(option)}."
         )
     for name in names:
         quote(name)

@@ -10,6 +10,7 @@ from gtc_neo4j.database.write.changes import Change, Tally
 from gtc_neo4j.database.write.leases import Lease
 from gtc_neo4j.options import WriteOptions
 from gtc_neo4j.progress import Advance, monitor, stage
+from gtc_neo4j.spelling import spell
 
 # Locking this many takes about a second.
 MANY_LOCKS = 100_000
@@ -21,7 +22,7 @@ def warning_of_locks(changes: Sequence[Change], writing: WriteOptions) -> str | 
         return None
     return (
         f"This write locks {locks:,} nodes until it commits, so others who write them must wait. "
-        "On a busy database, use --write-mode gentle."
+        f"On a busy database, use {spell('write_mode', 'gentle')}."
     )
 
 

@@ -1,4 +1,4 @@
-"""What gtc remembers in the database: a record of each run, and a ledger of each job's scores.
+"""The record of each run, and what the records say about a job's health.
 
 docs/stored-format.md describes the format. A change to it needs a new FORMAT and a migration.
 """
@@ -11,7 +11,6 @@ from typing import Any
 import pandas as pd
 
 from gtc_neo4j.database.connection import Connection, Transaction
-from gtc_neo4j.errors import DatabaseError
 
 FORMAT = 1
 EVERY_JOB = "*"  # the job in the record of a clearing that spared none
@@ -20,7 +19,7 @@ COLUMNS = (
     *("nodes", "relationships", "written", "skipped", "cleared"),
     *("pull_seconds", "compute_seconds", "write_seconds", "batched", "error", "named", "due_by"),
     *("options", "selection", "counts", "version", "format"),
-    *("changed", "outdated", "min_change"),
+    *("changed", "outdated", "min_change", "warning"),
 )
 _JSON_COLUMNS = ("options", "selection", "counts")
 _SAVE = """
@@ -59,6 +58,12 @@ WITH *, EXISTS {
 } AS running
 RETURN job, latest[0].property AS property,
        [r IN latest WHERE r.status = 'failed' | r.error][0] AS error,
+       [r IN latest WHERE r.warning IS NOT NULL | r.warning] AS warnings,
+       COLLECT {
+         MATCH (s:GtcScores {job: job})
+         WHERE latest[0].scheduled AND NOT s.property IN [r IN latest | r.property]
+         RETURN s.property
+       } AS dropped,
        any(r IN latest WHERE r.outdated > 0) AS outdated,
        NOT running AND any(r IN latest WHERE r.status IN ['staging', 'switching']) AS abandoned,
        due_by + duration('PT2S') * toInteger(running) * longest < datetime() AS overdue,
@@ -72,15 +77,6 @@ class Record:
     fields: Mapping[str, Any]
     seconds: float  # since the run began
     due_in: float | None = None  # seconds until a scheduled job's next record is overdue
-
-
-@dataclass(frozen=True)
-class Ledger:
-    """What a job last wrote to a property."""
-
-    nodes: int = 0  # at least as many as carry its mark
-    fingerprint: str | None = None
-    job: str | None = None
 
 
 def as_json(value: Any) -> str:
@@ -124,29 +120,17 @@ def settle(transaction: Transaction, run: str, name: str, fields: Mapping[str, A
     transaction.run(query, run=run, name=name, fields=dict(fields)).consume()
 
 
-def read_ledgers(connection: Connection, name: str) -> dict[int, Ledger]:
-    """By job number."""
-    query = "MATCH (s:GtcScores {property: $name}) "
-    query += "RETURN s.number, s.format, s.nodes, s.fingerprint, s.job"
-    rows = connection.read(query, name=name)
-    if newer := [row[1] for row in rows if row[1] > FORMAT]:
-        raise DatabaseError(
-            f"{name!r} was written in format {newer[0]} by a newer gtc-neo4j. Upgrade this one."
-        )
-    return {row[0]: Ledger(*row.values()[2:]) for row in rows}
-
-
-def save_ledger(transaction: Transaction, name: str, number: int, ledger: Ledger) -> None:
+def last_write(connection: Connection, name: str, job: str | None) -> dict[str, Any]:
+    """The record of the newest write of a property, by one job or any; empty if there is none."""
     query = """
-    MERGE (s:_Gtc:GtcScores {property: $name, number: $number})
-    SET s.job = $job, s.nodes = $nodes, s.fingerprint = $fingerprint, s.format = $format
+    MATCH (r:GtcRun {property: $name, status: 'done'}) WHERE r.job = coalesce($job, r.job)
+    RETURN properties(r) ORDER BY r.finished DESC LIMIT 1
     """
-    transaction.run(query, vars(ledger), name=name, number=number, format=FORMAT).consume()
+    return next((dict(row[0]) for row in connection.read(query, name=name, job=job)), {})
 
 
-def drop_ledgers(transaction: Transaction, name: str, number: int | None) -> None:
-    query = "MATCH (s:GtcScores {property: $name}) WHERE s.number = coalesce($number, s.number) "
-    transaction.run(query + "DETACH DELETE s", name=name, number=number).consume()
+def no_longer_written(job: str, name: str) -> str:
+    return f"no longer writes {name!r}, whose values are stale. Run `gtc clear {name} --job {job}`."
 
 
 def read_runs(
@@ -186,6 +170,8 @@ def problems(connection: Connection, job: str | None) -> list[str]:
     for row in rows:
         if row["error"] is not None:
             found.append(f"{row['job']} is failing: {row['error']}")
+        dropped = (no_longer_written(row["job"], name) for name in row["dropped"])
+        found += [f"{row['job']} {said}" for said in (*row["warnings"], *dropped)]
         if row["abandoned"]:
             found.append(f"{row['job']} is failing: a batched write was left unfinished. Run it.")
         if row["outdated"]:

@@ -11,15 +11,19 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from gtc_neo4j.database.chunks import read_columns
 from gtc_neo4j.database.connection import Connection, Transaction
-from gtc_neo4j.database.cypher import EACH_NODE, is_ours, mark_of, quote, staged_of
-from gtc_neo4j.database.write import records
+from gtc_neo4j.database.cypher import EACH_NODE, HINT, is_ours, mark_of, quote, staged_of
+from gtc_neo4j.database.faults import ForbiddenError
+from gtc_neo4j.database.write import ledgers, records
 from gtc_neo4j.database.write.batches import in_batches
-from gtc_neo4j.database.write.changes import Change, Tally, ids_with
+from gtc_neo4j.database.write.changes import Change, Tally
+from gtc_neo4j.database.write.constraint import refuse_constrained
 from gtc_neo4j.database.write.leases import Lease
-from gtc_neo4j.errors import GtcError, UnavailableError
+from gtc_neo4j.errors import DatabaseError, GtcError, UnavailableError
 from gtc_neo4j.options import WriteOptions
-from gtc_neo4j.progress import Monitor, monitor, watched_by
+from gtc_neo4j.progress import Monitor, watched_by
+from gtc_neo4j.stopping import to_its_end
 
 Describe = Callable[[str, Mapping[str, Tally]], list[records.Record]]
 
@@ -47,6 +51,8 @@ def publish(
             if status == "switching":
                 change.enter_in_ledger(transaction, tallies[change.name])
 
+    for change in changes:
+        refuse_constrained(lease.connection, change)
     try:
         lease.write(partial(declare, "staging"))
         for change in changes:
@@ -64,17 +70,15 @@ def publish(
         raise
 
     def switch() -> None:
-        for change in changes:
+        causes = [
             resolve(lease, change.name, [*change.ids, *change.stale], gentle=writing.gentle)
+            for change in changes
+        ]
+        for cause in filter(None, causes):
+            raise DatabaseError(cause)
 
-    # Past the point of no return, so a request to stop waits for the end.
-    with watched_by(monitor().unstoppable()):
-        try:
-            switch()
-        except KeyboardInterrupt:
-            monitor().say("Finishing the switch. Ctrl-C again leaves that to the next run.")
-            switch()
-            raise
+    # Past the point of no return.
+    to_its_end(switch, "Finishing the switch. Ctrl-C again leaves that to the next run.")
     return tallies
 
 
@@ -104,27 +108,50 @@ def resolve(
     *,
     cause: str = "Interrupted.",
     gentle: bool,
-) -> None:
-    """Finish the property's batched write if it had begun to switch; else undo it."""
-    if not (pending := pending_write(lease.connection, name)):
-        return
-    staged = ids_with(lease.connection, staged_of(name)) if ids is None else ids
-    if pending["status"] == "switching":
-        label, update, outcome = "switching", _switch(name, pending), {"status": "done"}
-    else:
-        label, update = "undoing", f"REMOVE n.{staged_of(name)}"
-        outcome = {"status": "failed", "error": f"{cause} The staged write was undone."}
+) -> str | None:
+    """Finish the property's batched write if it had begun to switch; else undo it.
 
-    def apply(transaction: Transaction, part: slice) -> None:
-        query = f"{EACH_NODE} AND n.{staged_of(name)} IS NOT NULL {update}"
-        transaction.run(query, ids=list(staged[part])).consume()
+    A switch that the server refuses would be refused for good, so it is given up. Returns why.
+    """
+    if not (pending := pending_write(lease.connection, name)):
+        return None
+    has_staged = f"n.{staged_of(name)} IS NOT NULL"
+    if ids is None:
+        (ids,) = read_columns(
+            lease.connection, f"MATCH (n) WHERE {has_staged}", "n", ["elementId(n)"], {}
+        )
+
+    def update(label: str, change: str, staged: Sequence[str] = ids) -> None:
+        def apply(transaction: Transaction, part: slice) -> None:
+            query = f"{EACH_NODE} AND {has_staged} {change}"
+            transaction.run(query, ids=list(staged[part])).consume()
+
+        in_batches(lease, label, len(staged), apply, gentle=gentle)
+
+    error, refusal = f"{cause} The staged write was undone.", None
+    if pending["status"] == "switching":
+        try:
+            update("switching", _switch(name, pending))
+            error = ""
+        except DatabaseError as fault:
+            if type(fault) not in (DatabaseError, ForbiddenError):  # the others may pass
+                raise
+            error = refusal = (
+                f"{fault} The switch of {name!r} was given up, so some nodes keep their old value. "
+                "Remove the cause, and run the job again or clear the property."
+            )
+    if error:
+        update("undoing", f"REMOVE n.{staged_of(name)}")
 
     def close(transaction: Transaction) -> None:
+        outcome = {"status": "failed", "error": error} if error else {"status": "done"}
         records.settle(transaction, pending["run"], name, outcome)
+        if refusal:
+            ledgers.distrust(transaction, name)
         _set_pending(transaction, name, None)
 
-    in_batches(lease, label, len(staged), apply, gentle=gentle)
     lease.write(close)
+    return refusal
 
 
 def _switch(name: str, pending: Mapping[str, Any]) -> str:
@@ -137,7 +164,7 @@ def _switch(name: str, pending: Mapping[str, Any]) -> str:
     REMOVE {staged}
     WITH n, staged, {current} IS NULL OR {is_ours(name, "mark")} OR {forced} AS replace
     SET {current} = CASE WHEN replace THEN {value} ELSE {current} END,
-        {mark} = CASE WHEN replace AND size(staged) = 2 THEN staged END
+        {mark} = CASE WHEN replace AND size(staged) = 2 THEN staged + [{HINT}] END
     """
 
 

@@ -5,13 +5,13 @@ from enum import IntEnum
 
 import numpy as np
 
-from gtc_neo4j.database.cypher import is_ours, mark_of, quote
+from gtc_neo4j.database.cypher import HINT, is_ours, mark_of, quote
 from gtc_neo4j.kernels.support.arrays import Column, Flags, Floats, Ints
 
 # Summing the same terms in another order moves a score by about this share of itself,
 _NOISE = 1e-12
-# and by this share of the largest score where terms cancel.
-_CANCELLATION_NOISE = 1e-14
+# and by this share of a typical score where terms cancel.
+_CANCELLATION_NOISE = 1e-12
 
 
 class Standing(IntEnum):
@@ -20,6 +20,7 @@ class Standing(IntEnum):
     FREE = 0  # nothing, or another job's value
     OWN = 1
     FOREIGN = 2  # the user's data
+    COPIED = 3  # the job's value for another node
 
 
 def standing_of(name: str, job_number: int) -> str:
@@ -27,7 +28,8 @@ def standing_of(name: str, job_number: int) -> str:
     return (
         f"CASE WHEN n.{quote(name)} IS NULL THEN {Standing.FREE} "
         f"WHEN NOT {is_ours(name, mark)} THEN {Standing.FOREIGN} "
-        f"WHEN {mark}[0] = {job_number:d} THEN {Standing.OWN} ELSE {Standing.FREE} END"
+        f"WHEN {mark}[0] <> {job_number:d} THEN {Standing.FREE} "
+        f"WHEN {mark}[2] <> {HINT} THEN {Standing.COPIED} ELSE {Standing.OWN} END"
     )
 
 
@@ -52,14 +54,17 @@ class Stored:
         return np.asarray(self.standing == Standing.OWN)
 
     @property
+    def marked(self) -> Flags:
+        return np.isin(self.standing, (Standing.OWN, Standing.COPIED))
+
+    @property
     def foreign_count(self) -> int:
         return int((self.standing == Standing.FOREIGN).sum())
 
-    def differs_from(self, values: Column, min_change: float = 0.0) -> Flags:
-        """Measured from what is stored, so that small steps cannot add up unseen."""
+    def differs_from(self, values: Column, *, cancels: bool = True) -> Flags:
+        """By more than rounding. `cancels` says that the values are sums of our own."""
         sizes = np.abs(values)
         noise = _NOISE * sizes
-        if (values < 0).any():
-            noise += _CANCELLATION_NOISE * sizes.max()
-        gap = np.abs(values - self.numbers)
-        return np.asarray(~(self.own & ((gap <= noise) | (gap < min_change))))
+        if cancels and (values < 0).any():
+            noise += _CANCELLATION_NOISE * np.quantile(sizes, 0.5, method="lower")
+        return np.asarray(~(self.own & (np.abs(values - self.numbers) <= noise)))

@@ -2,7 +2,12 @@
 
 import numpy as np
 
-from gtc_neo4j.engine.groups.greedy import LEAST_IMPROVEMENT, MOST_SWAP_ROUNDS, Wish, sum_of_largest
+from gtc_neo4j.engine.groups.greedy import (
+    LEAST_IMPROVEMENT,
+    MOST_SWAP_ROUNDS,
+    Constraints,
+    sum_of_largest,
+)
 from gtc_neo4j.kernels.groups.coverage import index_sets, move
 from gtc_neo4j.kernels.support.arrays import Flags, Floats, Hits
 from gtc_neo4j.progress import pause
@@ -43,20 +48,22 @@ class Coverage:
     def best(self, among: Flags) -> int:
         return int(np.where(among, self._gains, -np.inf).argmax())
 
-    def bound(self, wish: Wish) -> float:
+    def bound(self, constraints: Constraints) -> float:
         if not self._is_exact:
             return np.inf
-        fixed_cost = float(self._costs[wish.included].sum())
-        by_gains = self._covered + sum_of_largest(self._gains[wish.allowed], wish.free_places)
-        least_costs = sum_of_largest(-self._costs[wish.allowed], wish.free_places)
+        fixed_cost = float(self._costs[constraints.included].sum())
+        by_gains = self._covered + sum_of_largest(
+            self._gains[constraints.allowed], constraints.free_places
+        )
+        least_costs = sum_of_largest(-self._costs[constraints.allowed], constraints.free_places)
         return min(by_gains, float(self._hits.worths.sum()) + least_costs) - fixed_cost
 
-    def improved(self, members: list[int], wish: Wish) -> list[int]:
-        outside = wish.allowed.copy()
+    def improved(self, members: list[int], constraints: Constraints) -> list[int]:
+        outside = constraints.allowed.copy()
         outside[members] = False
         for _ in range(MOST_SWAP_ROUNDS):
             before = members.copy()
-            for place in range(len(wish.included), len(members) if outside.any() else 0):
+            for place in range(len(constraints.included), len(members) if outside.any() else 0):
                 pause(0)
                 member, margin = members[place], LEAST_IMPROVEMENT * abs(self._covered)
                 self._remove(member)

@@ -19,7 +19,7 @@ LEAST_IMPROVEMENT = 1e-10  # as a share of the worth; less may be rounding
 
 
 @dataclass(frozen=True)
-class Wish:
+class Constraints:
     """What the group must be like."""
 
     size: int
@@ -46,7 +46,7 @@ class Picked:
 
 @dataclass(frozen=True, kw_only=True)
 class Choice:
-    """What a game answers a `Wish` with."""
+    """What a game answers a `Constraints` with."""
 
     picked: Picked
     scores: Callable[[], Floats]  # Shapley scores, to compare with
@@ -64,29 +64,29 @@ class Chooser(Protocol):
 
     def best(self, among: Flags) -> int: ...
 
-    def bound(self, wish: Wish) -> float:
+    def bound(self, constraints: Constraints) -> float:
         """From the present group, which holds those that must be in. Infinite if there is none."""
 
-    def improved(self, members: list[int], wish: Wish) -> list[int]:
+    def improved(self, members: list[int], constraints: Constraints) -> list[int]:
         """After swapping members for outsiders while that pays. The group is then the result."""
 
 
-def pick(chooser: Chooser, wish: Wish) -> Picked:
-    members, outside = wish.included.tolist(), wish.allowed.copy()
+def pick(chooser: Chooser, constraints: Constraints) -> Picked:
+    members, outside = constraints.included.tolist(), constraints.allowed.copy()
     for node in members:
         chooser.add(node)
     bound = np.inf
-    with stage("choosing", wish.free_places) as advance:
-        for place in range(wish.free_places):
-            if place % (1 + wish.free_places // _MOST_BOUNDS) == 0:
-                bound = min(bound, chooser.bound(wish))
+    with stage("choosing", constraints.free_places) as advance:
+        for place in range(constraints.free_places):
+            if place % (1 + constraints.free_places // _MOST_BOUNDS) == 0:
+                bound = min(bound, chooser.bound(constraints))
             members.append(node := chooser.best(outside))
             outside[node] = False
             chooser.add(node)
             advance(1)
-    bound = min(bound, chooser.bound(wish))
-    members = chooser.improved(members, wish)
-    bound = min(bound, chooser.bound(wish))
+    bound = min(bound, chooser.bound(constraints))
+    members = chooser.improved(members, constraints)
+    bound = min(bound, chooser.bound(constraints))
     ordered, gains = _in_order_of_gains(chooser, members, len(outside))
     return Picked(ordered, gains, max(bound, gains.sum()) if np.isfinite(bound) else None)
 

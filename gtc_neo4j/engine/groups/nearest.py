@@ -9,7 +9,7 @@ from gtc_neo4j.engine.groups.greedy import (
     LEAST_IMPROVEMENT,
     MOST_SWAP_ROUNDS,
     Choice,
-    Wish,
+    Constraints,
     pick,
     sum_of_largest,
 )
@@ -33,33 +33,33 @@ _FIRST_MEMBER_AMONG = 4
 _NEARBY, _TRIED_NEARBY = 80, 24  # of the nodes nearest to a member, those of highest degree
 
 
-def choose_nearest(problem: Problem, wish: Wish) -> Choice:
+def choose_nearest(problem: Problem, constraints: Constraints) -> Choice:
     def scores() -> Floats:
         steps = problem.size * search_steps(problem.incoming, radius=balls_of(problem).radius)
         samples = _RANKING_SAMPLES if steps > _MOST_EXACT_STEPS else None
         return solve_balls(problem.under(problem.value, samples)).values
 
-    chooser = Nearest(problem, wish)
-    return Choice(picked=pick(chooser, wish), scores=scores, curve=chooser.curve)
+    chooser = Nearest(problem, constraints)
+    return Choice(picked=pick(chooser, constraints), scores=scores, curve=chooser.curve)
 
 
-def _shortlist(problem: Problem, wish: Wish) -> Flags | None:
+def _shortlist(problem: Problem, constraints: Constraints) -> Flags | None:
     """The candidates of highest degree, and as many at random. None if all can be looked at."""
-    candidates = np.flatnonzero(wish.allowed)
-    count = max(_FEWEST_LISTED, _LISTED_A_MEMBER * wish.size)
+    candidates = np.flatnonzero(constraints.allowed)
+    count = max(_FEWEST_LISTED, _LISTED_A_MEMBER * constraints.size)
     if (
         len(candidates) <= max(2 * count, _MOST_WITHOUT_LIST)
-        or wish.size < _FEWEST_MEMBERS_FOR_LIST
+        or constraints.size < _FEWEST_MEMBERS_FOR_LIST
     ):
         return None
     if problem.options.cutoff is not None or problem.options.node_weight is not None:
         return None  # the best are then found by what lies near them, which degree does not tell
     is_listed = np.zeros(problem.size, np.bool_)
-    is_listed[wish.included] = True
+    is_listed[constraints.included] = True
     is_listed[
         candidates[np.argsort(-degrees(problem.outgoing)[candidates], kind="stable")[:count]]
     ] = True
-    is_listed[np.random.default_rng(0).choice(candidates, count, replace=False)] = True
+    is_listed[problem.stream("shortlist").shuffled(candidates, count)] = True
     return is_listed
 
 
@@ -90,18 +90,18 @@ class _Distances:
 class Nearest:
     """A lazy `Chooser`: an old gain is an upper bound, renewed only if it could still lead."""
 
-    def __init__(self, problem: Problem, wish: Wish) -> None:
+    def __init__(self, problem: Problem, constraints: Constraints) -> None:
         self._problem, self._balls = problem, balls_of(problem)
         self._decay = decay_of(problem, self._balls)
         self._may_rise = callable(problem.options.decay)
         self._rises = False  # with the distance, so that gains can grow
         radius = float(self._balls.radius.max())
         self._first, self._second = _Distances(problem, radius), _Distances(problem, radius)
-        self._is_listed = None if self._may_rise else _shortlist(problem, wish)
+        self._is_listed = None if self._may_rise else _shortlist(problem, constraints)
         self._has_swapped = False
         self._alone: Floats = np.full(problem.size, np.inf)  # bounds on each node's worth by itself
         self.restart()
-        candidates = np.append(wish.included, np.flatnonzero(wish.allowed))
+        candidates = np.append(constraints.included, np.flatnonzero(constraints.allowed))
         # Searching from each is quicker for a few, and shows whether the user's decay ever rises.
         if self._may_rise or len(candidates) < problem.size / 20:
             self._renew(candidates)
@@ -181,24 +181,26 @@ class Nearest:
         self._renew_leaders(nodes, 1)
         return int(nodes[np.where(self._is_fresh[nodes], self._gains[nodes], -np.inf).argmax()])
 
-    def bound(self, wish: Wish) -> float:
+    def bound(self, constraints: Constraints) -> float:
         if self._is_listed is not None and not self._has_swapped:
             return np.inf  # it takes a search from every node, which is cheapest at the end
-        outside = np.flatnonzero(wish.allowed & (self._first.known > 0))
-        if count := min(wish.free_places, len(outside)):
+        outside = np.flatnonzero(constraints.allowed & (self._first.known > 0))
+        if count := min(constraints.free_places, len(outside)):
             self._renew_leaders(outside, count)
         if self._rises:
             return np.inf
         most = float(self._balls.worth.sum() * self._decay(np.zeros(1))[0])
         return min(self._service.earned.sum() + sum_of_largest(self._gains[outside], count), most)
 
-    def improved(self, members: list[int], wish: Wish) -> list[int]:
+    def improved(self, members: list[int], constraints: Constraints) -> list[int]:
         with stage("swapping") as advance:
-            for _ in range(MOST_SWAP_ROUNDS if wish.free_places and wish.size > 1 else 0):
-                before, rivals = members.copy(), self._rivals(members, wish)
+            for _ in range(
+                MOST_SWAP_ROUNDS if constraints.free_places and constraints.size > 1 else 0
+            ):
+                before, rivals = members.copy(), self._rivals(members, constraints)
                 for first in range(0, len(rivals), _RIVALS_AT_ONCE):
                     advance(0)
-                    self._swap_in(rivals[first : first + _RIVALS_AT_ONCE], members, wish)
+                    self._swap_in(rivals[first : first + _RIVALS_AT_ONCE], members, constraints)
                 if members == before:
                     break
         self._has_swapped = True
@@ -206,10 +208,10 @@ class Nearest:
             self._is_listed[members] = True
         return members
 
-    def _rivals(self, members: list[int], wish: Wish) -> Ints:
+    def _rivals(self, members: list[int], constraints: Constraints) -> Ints:
         if self._is_listed is None:
-            return np.flatnonzero(wish.allowed)
-        listed = np.flatnonzero(self._is_listed & wish.allowed & (self._first.known > 0))
+            return np.flatnonzero(constraints.allowed)
+        listed = np.flatnonzero(self._is_listed & constraints.allowed & (self._first.known > 0))
         self._renew_leaders(listed, len(members))
         by_gain = np.argsort(-self._gains[listed], kind="stable")
         promising: list[Ints] = [listed[by_gain[: 2 * len(members)]]]
@@ -218,15 +220,15 @@ class Nearest:
             nearby = nearest_to(self._problem.outgoing, member, _NEARBY)
             promising.append(nearby[np.argsort(-degree[nearby], kind="stable")[:_TRIED_NEARBY]])
         rivals = np.unique(np.concatenate(promising)).astype(np.int64)
-        return rivals[wish.allowed[rivals]]
+        return rivals[constraints.allowed[rivals]]
 
-    def _swap_in(self, rivals: Ints, members: list[int], wish: Wish) -> None:
+    def _swap_in(self, rivals: Ints, members: list[int], constraints: Constraints) -> None:
         """Make the best swap among these, and go on with those that looked good before it."""
         while len(rivals := rivals[self._first.known[rivals] > 0]):
             service = self._service
             losses = np.zeros(len(members))
             np.add.at(losses, service.served_by, service.earned - service.fallback)
-            losses[: len(wish.included)] = np.inf
+            losses[: len(constraints.included)] = np.inf
             priced = [
                 price_swaps(found, self._closeness(found), service, losses)
                 for _, found in self._second.all_searches(rivals)

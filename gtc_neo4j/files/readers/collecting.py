@@ -11,7 +11,7 @@ from gtc_neo4j.graph.data import Origin
 from gtc_neo4j.graph.tables import GraphTables, columns_of
 
 # A few bytes can declare any number of nodes, and each takes memory.
-MOST_DECLARED = 100_000_000
+MOST_UNLISTED = 2_000_000
 
 
 def invalid(name: str, kind: str, cause: object, line: int | None = None) -> InputError:
@@ -19,11 +19,11 @@ def invalid(name: str, kind: str, cause: object, line: int | None = None) -> Inp
     return InputError(f"{name} is not valid {kind}{place}: {cause}. Correct it or export it again.")
 
 
-def check_declared(name: str, count: int) -> None:
-    if count > MOST_DECLARED:
+def check_declared(name: str, count: int, text: str) -> None:
+    if count > len(text) + MOST_UNLISTED:
         raise LimitError(
-            f"{name} declares {count:,} nodes, and the limit is {MOST_DECLARED:,}. "
-            "Correct the number, or give a list of edges."
+            f"{name} declares {count:,} nodes, and the limit is {MOST_UNLISTED:,} more than it has "
+            "characters. Correct the number, or give a list of edges."
         )
 
 

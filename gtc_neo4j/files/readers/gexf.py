@@ -22,20 +22,20 @@ class _Attributes:
             key = markup.required(attribute, "id")
             title, kind = self._declared[key] = attribute.get("title") or key, attribute.get("type")
             if default := attribute.findtext("default"):
-                self._defaults[title] = markup.typed(default, kind, title)
+                self._defaults[title] = markup.typed(default, kind)
 
     def of(self, element: Element) -> dict[str, Any]:
         values: dict[str, list[Any]] = {}
         for each in element.findall("attvalues/attvalue"):
             key = each.get("id") or markup.required(each, "for")
             title, kind = self._declared.get(key, (key, "double" if key == "weight" else None))
-            value = markup.typed(markup.required(each, "value"), kind, title)
+            value = markup.typed(markup.required(each, "value"), kind)
             values.setdefault(title, []).append(value)
         properties = dict(self._defaults)
         if (label := element.get("label")) is not None:
             properties["label"] = label
         if (weight := element.get("weight")) is not None:
-            properties["weight"] = markup.typed(weight, "double", "weight")
+            properties["weight"] = markup.typed(weight, "double")
         # A value that changes over time stays a list, which no measure takes for a number.
         return properties | {
             title: each[0] if len(set(each)) == 1 else each for title, each in values.items()

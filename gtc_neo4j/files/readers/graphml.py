@@ -77,7 +77,7 @@ def _keys(root: Element, owner: str) -> _Keys:
 
 def _defaults(keys: _Keys) -> dict[str, Any]:
     return {
-        key.name: markup.typed(key.default, key.type, key.name)
+        key.name: markup.typed(key.default, key.type)
         for key in keys.values()
         if key.default is not None and key.default.strip()
     }
@@ -141,7 +141,7 @@ def _properties(owner: Element, keys: _Keys) -> dict[str, Any]:
             properties |= _drawing(data)
         else:
             key = keys.get(key_id) or _Key(key_id)
-            properties[key.name] = markup.typed(data.text or "", key.type, key.name)
+            properties[key.name] = markup.typed(data.text or "", key.type)
     return properties
 
 

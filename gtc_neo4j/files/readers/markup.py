@@ -51,8 +51,8 @@ def choice(element: Element, attribute: str, meanings: dict[str, bool], default:
     return meanings[value.lower()]
 
 
-def typed(text: str, kind: str | None, name: str) -> Any:
-    """The value of a declared type. Types other than numbers and truth values stay text."""
+def typed(text: str, kind: str | None) -> Any:
+    """A declared number or truth value. All else stays text, which is an error only if used."""
     kind = (kind or "").lower()
     if kind not in (*_WHOLE, *_REAL, "boolean"):
         return text
@@ -63,7 +63,7 @@ def typed(text: str, kind: str | None, name: str) -> Any:
             return TRUTH[text.strip().lower()]
         return int(text) if kind in _WHOLE else float(text)
     except (KeyError, ValueError):
-        raise MarkupError(f"{name!r} is declared as {kind}, but holds {text!r:.60}") from None
+        return text
 
 
 def with_numbers(

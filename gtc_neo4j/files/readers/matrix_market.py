@@ -40,7 +40,7 @@ def read_matrix_market(text: str, name: str, options: FileOptions) -> GraphTable
     if len(sizes) != wanted or not all(re.fullmatch("[0-9]{1,18}", each) for each in sizes):
         raise invalid(name, _KIND, f"the line of its {wanted} sizes is missing")
     height, width, half = int(sizes[0]), int(sizes[1]), symmetry == "symmetric"
-    check_declared(name, max(height, width))
+    check_declared(name, max(height, width), text)
     if half and height != width:
         raise invalid(name, _KIND, f"a matrix of {height} by {width} cannot be symmetric")
     whole = height * (height + 1) // 2 if half else height * width

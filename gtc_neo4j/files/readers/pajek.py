@@ -1,12 +1,14 @@
 """Pajek's networks. networkx's reader stops at the second section, and merges equal labels."""
 
+import html
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gtc_neo4j.errors import InputError
+from gtc_neo4j.errors import InputError, counted
 from gtc_neo4j.files.readers.collecting import Collected, Edge, check_declared, invalid
 from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.matrices import is_symmetric
@@ -16,6 +18,8 @@ from gtc_neo4j.options import FileOptions
 _WORD = re.compile(r'"(.*?)"(?!\S)|(\S+)')
 _WHOLE = re.compile(r"[0-9]{1,18}")
 _LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_BESIDE = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_ENTITY = re.compile(r"&#[0-9]{1,7};")  # as igraph writes a quotation mark
 
 
 class _LineError(Exception):
@@ -33,9 +37,9 @@ class _Section:
 def read_pajek(text: str, name: str, options: FileOptions) -> GraphTables:
     found = Collected(name)
     try:
-        vertices, *links = _network(_sections(text), name)
+        vertices, *links = _network(_sections(text, found), found)
         count, first_mode = _sizes(vertices)
-        check_declared(name, count)
+        check_declared(name, count, text)
         _collect_vertices(vertices, count, first_mode, found)
         for section in links:
             read = _matrix if section.keyword == "*matrix" else _lines
@@ -53,10 +57,14 @@ def read_pajek(text: str, name: str, options: FileOptions) -> GraphTables:
     return replace(tables, nodes=columns.as_index(names))
 
 
-def _sections(text: str) -> list[_Section]:
+def _sections(text: str, found: Collected) -> list[_Section]:
     sections: list[_Section] = []
+    titles = 0
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line.startswith("%"):
+            continue
+        if not (sections or line.startswith("*")):
+            titles += 1
             continue
         matches = _WORD.findall(line)
         words = [quoted or bare for quoted, bare in matches]
@@ -66,29 +74,38 @@ def _sections(text: str) -> list[_Section]:
             keyword, colon, relation = words[0].lower().partition(":")
             arguments = [colon + relation] * bool(colon) + words[1:]
             sections.append(_Section(keyword, arguments, number))
-        elif sections:
-            sections[-1].rows.append((number, words))
         else:
-            raise _LineError("it does not start with *Vertices", number)
+            sections[-1].rows.append((number, words))
+    if titles:
+        found.notes.append(f"{found.name}: skipped {counted(titles, 'line')} above the network.")
     return sections
 
 
-def _network(sections: list[_Section], name: str) -> list[_Section]:
+def _network(sections: list[_Section], found: Collected) -> list[_Section]:
     """The vertices, and then every section of links."""
+    name = found.name
     if sum(each.keyword == "*network" for each in sections) > 1:
         raise InputError(f"{name} holds several networks. Save each in a file of its own.")
-    sections = [each for each in sections if each.keyword != "*network" or each.rows]
-    if not sections or sections[0].keyword != "*vertices":
-        raise _LineError("it does not start with *Vertices", sections[0].line if sections else 1)
-    for each in sections[1:]:
+    kept, is_beside = list[_Section](), False
+    for each in sections:
+        if each.keyword in _BESIDE:  # which has *Vertices of its own
+            is_beside = True
+            found.notes.append(f"{name}: skipped the {each.keyword.title()} on line {each.line}.")
+        elif each.keyword == "*network" and not each.rows:
+            is_beside = False
+        elif not is_beside or each.keyword != "*vertices":
+            kept.append(each)
+    if not kept or kept[0].keyword != "*vertices":
+        raise _LineError("it does not start with *Vertices", kept[0].line if kept else 1)
+    for each in kept[1:]:
         if each.keyword not in _LINKS:
             raise InputError(
                 f"{name}, line {each.line}: gtc reads one network, and cannot read a further "
                 f"{each.keyword.title()} section. Save the network alone, as a .net file."
             )
-    if len(sections) == 1:
+    if len(kept) == 1:
         raise _LineError("no *Arcs or *Edges follow the vertices, so it may be cut short", None)
-    return sections
+    return kept
 
 
 def _sizes(vertices: _Section) -> tuple[int, int]:
@@ -110,7 +127,7 @@ def _collect_vertices(vertices: _Section, count: int, first_mode: int, found: Co
             raise _LineError(f"vertex {node} is listed twice", line)
         listed.add(node)
         if rest:
-            found.nodes[node]["label"] = rest[0]
+            found.nodes[node]["label"] = _ENTITY.sub(lambda each: html.unescape(each[0]), rest[0])
 
 
 def _vertex(word: str, count: int, line: int) -> str:
@@ -134,7 +151,7 @@ def _relation(section: _Section) -> str | None:
 
 
 def _edge(
-    ends: tuple[str, str], weight: float, directed: bool, relation: str | None, line: int
+    ends: tuple[str, str], weight: float | str, directed: bool, relation: str | None, line: int
 ) -> Edge:
     properties = {"weight": weight, "relation": relation} if relation else {"weight": weight}
     return Edge(*ends, properties, directed, relation, line)
@@ -146,8 +163,11 @@ def _lines(section: _Section, count: int, _first_mode: int) -> Iterator[Edge]:
         relation = usual
         if len(words) > 1 and words[0].endswith(":"):  # a relation for this line alone
             relation, words = words[0][:-1], words[1:]
-        source, targets, weight = _vertex(words[0], count, line), words[1:], 1.0
-        if not section.keyword.endswith("list"):
+        if is_list := section.keyword.endswith("list"):
+            words = [word.removeprefix("-") for word in words]  # the sign only affects drawing
+        source, targets = _vertex(words[0], count, line), words[1:]
+        weight: float | str = 1.0
+        if not is_list:
             if not targets:
                 raise _LineError("a link has only one end", line)
             targets = targets[:1]
@@ -155,7 +175,9 @@ def _lines(section: _Section, count: int, _first_mode: int) -> Iterator[Edge]:
             if len(words) > 2 and not (
                 words[2][:1] == "[" or (words[2][:1].isalpha() and words[3:])
             ):
-                weight = _number(words[2], line)
+                weight = words[2]  # an error only if it is used
+                with suppress(ValueError):
+                    weight = float(weight)
         for target in targets:
             yield _edge((source, _vertex(target, count, line)), weight, directed, relation, line)
 

@@ -1,9 +1,10 @@
-"""A table from a Parquet file."""
+"""A table from a Parquet file, or from a folder of them."""
 
 import pandas as pd
 
 from gtc_neo4j.errors import require_extra
 from gtc_neo4j.files.readers.collecting import invalid
+from gtc_neo4j.files.text import parquet_folder
 from gtc_neo4j.graph.columns import as_column
 
 
@@ -13,7 +14,10 @@ def read_parquet(data: bytes, name: str) -> pd.DataFrame:
     import pyarrow.parquet as pq
 
     try:
-        table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
+        if folder := parquet_folder(name):
+            table = pq.read_table(folder, use_threads=False)
+        else:
+            table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
         # As floats, long integers beside a gap would lose their last digits.
         frame: pd.DataFrame = table.to_pandas(integer_object_nulls=True, use_threads=False)
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:

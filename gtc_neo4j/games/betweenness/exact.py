@@ -8,7 +8,13 @@ import numpy as np
 
 from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.problem import Problem
-from gtc_neo4j.engine.searches import clustered_nodes, search_steps, whole_graph_steps
+from gtc_neo4j.engine.searches import (
+    clustered_nodes,
+    is_small,
+    search_steps,
+    typical_hops,
+    whole_graph_steps,
+)
 from gtc_neo4j.graph.arcs import degrees, renumbered, reversed_arcs
 from gtc_neo4j.kernels.betweenness.folding import component_sizes, fold
 from gtc_neo4j.kernels.betweenness.junctions import credit_from_junctions
@@ -22,9 +28,8 @@ from gtc_neo4j.kernels.support.arrays import (
     Ints,
     Nodes,
     PathCredits,
-    Pay,
+    Payoffs,
 )
-from gtc_neo4j.kernels.support.search import EVERY_NODE, explore, new_search
 from gtc_neo4j.kernels.support.vectors import LANES
 
 # Lanes hold 400 to 1,000 bytes a node in each thread, and 256 for each spare row in use.
@@ -38,13 +43,24 @@ _LANES_EVEN_HOPS = 8
 _LANES_MOST_COST = 4
 
 
-def sum_exactly(problem: Problem, pay: Pay) -> Floats:
-    if _suits_junctions(problem, pay):
+def sum_exactly(problem: Problem, pay: Payoffs) -> Floats:
+    if not is_small(problem.outgoing) and _suits_junctions(problem, pay):
         return _sum_by_junctions(problem, pay)
     return _sum_by_nodes(problem, pay)
 
 
-def _suits_junctions(problem: Problem, pay: Pay) -> bool:
+def sum_within(problem: Problem, pay: Payoffs, radius: Floats, sources: Nodes) -> Floats:
+    """Over the paths from these sources that are no longer than their source's radius."""
+    arcs, no_leaves = (problem.outgoing, problem.incoming), np.zeros(problem.size)
+    batches = split(sources, 3 * search_steps(problem.outgoing, sources, radius))
+    gains = np.zeros(problem.size)
+    for credits in _passes(pay, pay.end, pay.end):
+        work = partial(credit_paths, *arcs, no_leaves, credits, radius)
+        gains += problem.executor.total("near pairs", work, batches)[NODE_GAIN]
+    return gains
+
+
+def _suits_junctions(problem: Problem, pay: Payoffs) -> bool:
     arcs = problem.outgoing
     if problem.graph.directed or len(arcs.weights) or problem.size > _LANES_MOST_NODES:
         return False
@@ -52,7 +68,7 @@ def _suits_junctions(problem: Problem, pay: Pay) -> bool:
     if pay.by_position.any() or not np.array_equal(pay.end[2:], pay.inner[2:] - pay.inner[2]):
         return False
     cost, whole = (
-        min(_typical_hops(arcs) / _LANES_EVEN_HOPS, _LANES_MOST_COST),
+        min(typical_hops(arcs, int(degrees(arcs).argmax())) / _LANES_EVEN_HOPS, _LANES_MOST_COST),
         whole_graph_steps(arcs),
     )
     if cost < 1 or search_steps(arcs) < _LANES_LEAST_SHARE * whole:
@@ -63,14 +79,7 @@ def _suits_junctions(problem: Problem, pay: Pay) -> bool:
     return by_junctions < cost * (size - leaves) * (whole - 3 * leaves)
 
 
-def _typical_hops(arcs: Arcs) -> float:
-    """The median distance from the node with the most neighbours."""
-    search = new_search(arcs)
-    count = explore(arcs, np.uint32(degrees(arcs).argmax()), np.inf, EVERY_NODE, search)
-    return float(search.distance[search.order[count // 2]])
-
-
-def _sum_by_junctions(problem: Problem, pay: Pay) -> Floats:
+def _sum_by_junctions(problem: Problem, pay: Payoffs) -> Floats:
     order = clustered_nodes(problem.outgoing, LANES)
     arcs = renumbered(problem.outgoing, order)
     by_hops = np.concatenate(([0.0], pay.inner[2:], [0.0]))
@@ -83,7 +92,7 @@ def _sum_by_junctions(problem: Problem, pay: Pay) -> Floats:
     return scores
 
 
-def _sum_by_nodes(problem: Problem, pay: Pay) -> Floats:
+def _sum_by_nodes(problem: Problem, pay: Payoffs) -> Floats:
     arcs, directed, none = problem.outgoing, problem.graph.directed, np.zeros_like(pay.end)
     degree, folded = degrees(arcs), np.empty(0, np.int64) if directed else _leaves(arcs)
     parents = arcs.heads[arcs.starts[folded]]
@@ -96,11 +105,8 @@ def _sum_by_nodes(problem: Problem, pay: Pay) -> Floats:
 
     # Undirected, each pair is met from both sides, so the far end takes both ends' pay.
     end, start = (pay.end, pay.end) if directed else (2 * pay.end, none)
-    passes = [_credits(pay.inner, None, end, start)]
-    if pay.by_position.any():
-        passes.append(_credits(np.ones_like(none), pay.by_position, none, none))
     gains = np.zeros((2, problem.size))
-    for credits in passes:
+    for credits in _passes(pay, end, start):
         gains[:, core] += _run(problem, outgoing, incoming, leaves[core], credits)
     # The pairs of leaves that share a parent were not met.
     scores: Floats = gains[NODE_GAIN] + leaves * (leaves - 1) * pay.inner[3]
@@ -113,6 +119,13 @@ def _leaves(arcs: Arcs) -> Ints:
     degree = degrees(arcs)
     leaves = np.flatnonzero(degree == 1)
     return leaves[degree[arcs.heads[arcs.starts[leaves]]] > 1]
+
+
+def _passes(pay: Payoffs, end: Floats, start: Floats) -> list[PathCredits]:
+    passes, none = [_credits(pay.inner, None, end, start)], np.zeros_like(end)
+    if pay.by_position.any():
+        passes.append(_credits(np.ones_like(none), pay.by_position, none, none))
+    return passes
 
 
 def _credits(through: Floats, position: Floats | None, end: Floats, start: Floats) -> PathCredits:
@@ -133,9 +146,11 @@ def _run(
     problem: Problem, outgoing: Arcs, incoming: Arcs, leaves: Floats, credits: PathCredits
 ) -> Floats:
     sources, steps = np.arange(len(leaves), dtype=np.uint32), search_steps(outgoing)
-    work: Callable[[Nodes], Floats] = partial(credit_paths, outgoing, incoming, leaves, credits)
+    given = outgoing, incoming, leaves, credits, np.full(len(leaves), np.inf)
+    work: Callable[[Nodes], Floats] = partial(credit_paths, *given)
     whole = whole_graph_steps(outgoing)
-    if len(leaves) <= _LANES_MOST_NODES and steps >= _LANES_LEAST_SHARE * whole:
+    suits_lanes = len(leaves) <= _LANES_MOST_NODES and steps >= _LANES_LEAST_SHARE * whole
+    if suits_lanes and not is_small(outgoing):
         work = _InLanes(outgoing, leaves, credits, work)
         batches = split(sources, whole / (2 if len(outgoing.weights) else 4), LANES)
     else:  # shuffled, so that the sources with long searches do not share a batch

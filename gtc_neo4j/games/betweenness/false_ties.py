@@ -3,11 +3,10 @@
 import numpy as np
 
 from gtc_neo4j.engine.problem import Problem
+from gtc_neo4j.engine.searches import distances_from
 from gtc_neo4j.errors import LimitError
 from gtc_neo4j.graph.arcs import tails_of
 from gtc_neo4j.graph.columns import plain
-from gtc_neo4j.kernels.support import search
-from gtc_neo4j.kernels.support.arrays import Arcs, Floats
 
 _MOST_ARCS_TRIED = 20
 
@@ -23,7 +22,7 @@ def refuse_false_ties(problem: Problem) -> None:
             ends = tails[arc], arcs.heads[arc]
             between_ends = np.isin(tails, ends) & np.isin(arcs.heads, ends)
             without = arcs._replace(weights=np.where(between_ends, np.inf, weights))
-            one, other = (_distances(without, end) for end in ends)
+            one, other = (distances_from(without, end) for end in ends)
             far = np.isfinite(one) & (arcs.tolerance * one > weights[arc])
             if np.isclose(one[far], other[far], rtol=arcs.tolerance, atol=0).any():
                 first, second = (plain(problem.graph.nodes[end]) for end in ends)
@@ -32,9 +31,3 @@ def refuse_false_ties(problem: Problem) -> None:
                     "beside the others, so longer paths would count as shortest. Keep weights "
                     "within ten orders of magnitude of each other, or merge those nodes."
                 )
-
-
-def _distances(arcs: Arcs, source: int) -> Floats:
-    space = search.new_search(arcs)
-    search.explore(arcs, source, np.inf, search.EVERY_NODE, space)
-    return space.distance

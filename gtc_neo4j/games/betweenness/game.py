@@ -12,18 +12,15 @@ import numpy as np
 from gtc_neo4j.engine.game import DISTANCE_OPTIONS, Game, Support
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
-from gtc_neo4j.errors import LimitError
 from gtc_neo4j.games.betweenness import shortest_paths
 from gtc_neo4j.games.betweenness.best_group import select
 from gtc_neo4j.games.betweenness.coalitional import solve_coalitional
+from gtc_neo4j.games.betweenness.explain import explain
 from gtc_neo4j.games.betweenness.false_ties import refuse_false_ties
-from gtc_neo4j.games.betweenness.sources import explain
 from gtc_neo4j.games.betweenness.summing import sum_over_paths
-from gtc_neo4j.kernels.support.arrays import Ints, Pay
+from gtc_neo4j.kernels.support.arrays import Floats, Ints, Payoffs
 from gtc_neo4j.options import MeasureOptions, refuse_ignored
 from gtc_neo4j.values import ALONE, CoalitionalValue, Semivalue, Value
-
-MOST_STATES = 100_000_000
 
 
 def _solve(problem: Problem) -> Scores:
@@ -39,25 +36,46 @@ def _solve(problem: Problem) -> Scores:
 def _semivalue(problem: Problem, value: Semivalue) -> Scores:
     avoid = value.avoid(problem.size, shortest_paths.table_length(problem) - 1)
     inner = np.concatenate(([0.0], avoid))
-    pay = Pay(inner, inner - avoid[1], 0 * inner, zero_sum=False)
-    chances = problem.under(value).hit_chances(problem.size) if problem.options.error else None
+    pay = Payoffs(inner, inner - avoid[1], 0 * inner, zero_sum=False)
+    chances = problem.under(value).hit_chances(problem.size)
     return sum_over_paths(problem, pay, 1.0 if problem.graph.directed else 0.5, chances)
 
 
 def _normalized(problem: Problem, scores: Scores) -> Scores:
-    classic = float(_semivalue(problem, ALONE).values.max())
+    if scores.exact:  # then so must the scale be
+        classic = _semivalue(problem.under(ALONE), ALONE)
+    else:
+        classic = _semivalue(problem.beside(), ALONE)
     # The dissertation's bound fails below zero on graphs that are nearly complete.
-    bound = max(classic, float(np.abs(problem.by_node(scores.values)).max()))
-    if bound > classic * (1 + 1e-9):
+    largest = _largest(classic.values, classic.variance)
+    bound, error = max(largest, _largest(np.abs(problem.by_node(scores.values)), scores.variance))
+    if bound > largest[0] * (1 + 1e-9):
         problem.notes.append(
             "Normalized by the largest absolute score, which exceeds the top classic betweenness."
         )
     scaled = scores.scaled(0.5 / bound if bound > 1e-12 else 0.0)
+    if scaled.variance is not None and bound > 1e-12:
+        least = max(bound - 1.96 * error, bound / 10)  # a smaller scale would move the scores more
+        of_scale = (problem.by_node(scaled.values) * error / least) ** 2
+        scaled = replace(scaled, variance=scaled.variance + of_scale)
     by_node = problem.by_node(scaled.values)
     normalized = np.clip(by_node + 0.5, 0.0, 1.0)
     if len(scaled.values) > problem.size:  # the copies share what their node was raised by
         normalized = scaled.values + problem.by_copy(normalized - by_node)
     return replace(scaled, values=normalized)
+
+
+def _largest(values: Floats, variance: Floats | None) -> tuple[float, float]:
+    """The largest of some estimates, and its standard error.
+
+    Where many are nearly equal, the largest is the luckiest, so the error is that much wider.
+    """
+    top = float(values.max())
+    if variance is None:
+        return top, 0.0
+    errors = np.sqrt(variance)
+    luck = np.sqrt(2 * np.log(7 * np.count_nonzero(values + 3 * errors >= top)))
+    return top, max(float(errors[values.argmax()]), (top - (values - luck * errors).max()) / 1.96)
 
 
 def _worth(problem: Problem, members: Ints) -> float:
@@ -69,8 +87,6 @@ def _worth(problem: Problem, members: Ints) -> float:
 def _check(options: MeasureOptions, value: Value) -> None:
     if not isinstance(value, CoalitionalValue):
         refuse_ignored(options, ("max_states",), f"under {value.name}")
-    if (options.max_states or 0) > MOST_STATES:
-        raise LimitError(f"--max-states can be at most {MOST_STATES:,}. Use --samples instead.")
 
 
 BETWEENNESS = Game(
@@ -79,7 +95,7 @@ BETWEENNESS = Game(
     options=(*DISTANCE_OPTIONS, "normalize", "max_states", "samples", "scheduler"),
     support={
         "semivalues": Support("exact", "n * m"),
-        "coalitional": Support("exact within --max-states", "n * m * mixes of communities"),
+        "coalitional": Support("exact within a budget of states", "n * m * mixes of communities"),
     },
     solve=_solve,
     worth=_worth,
@@ -88,5 +104,11 @@ BETWEENNESS = Game(
     samples_groups=True,
     check=_check,
     classic="betweenness",
+    alone="ordinary betweenness",
+    is_global=True,
+    about_substitutes=(
+        "So does a node whose own paths run through the leader, since a member's own paths do not "
+        "count; such a node depends on the leader and cannot replace it."
+    ),
     weights="distances",
 )

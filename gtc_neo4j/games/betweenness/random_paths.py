@@ -1,6 +1,6 @@
 """Random shortest paths that stand for all of them: between random pairs, or from random sources.
 
-Pairs suit small-world graphs, where two searches soon meet. Sources suit roads and weights.
+Pairs suit small-world graphs, where two searches soon meet. Sources suit roads.
 """
 
 from collections.abc import Iterator
@@ -9,59 +9,63 @@ from functools import partial
 import numpy as np
 
 from gtc_neo4j.engine import hit_lists
+from gtc_neo4j.engine.draws import Pairs, Stream
 from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.problem import Problem
-from gtc_neo4j.engine.sampling import seeded_batches, seeds
 from gtc_neo4j.engine.searches import search_steps
 from gtc_neo4j.games.betweenness.shortest_paths import refuse_overflow
-from gtc_neo4j.kernels.betweenness.sampled_paths import draw_between_pairs, draw_from_sources
-from gtc_neo4j.kernels.support.arrays import Arcs, Hits, Nodes
+from gtc_neo4j.kernels.betweenness.meeting import draw_between_pairs
+from gtc_neo4j.kernels.betweenness.sampled_paths import draw_from_sources
+from gtc_neo4j.kernels.support.arrays import Arcs, Hits, Masks, Nodes
 
 _TRIAL_PAIRS = 64
 _STEPS_TO_START = 60  # a pair's share of drawing, walking back and crediting
+_PAIRS_AT_ONCE = 2_000_000
 
 
-def draw_pairs(outgoing: Arcs, incoming: Arcs, batch: tuple[int, int]) -> tuple[Hits, int]:
-    """For a count and a seed: the paths between that many random pairs, and the steps taken."""
-    (count, seed), size = batch, len(outgoing.starts) - 1
-    random = np.random.default_rng(seed)
-    sources = random.integers(size, size=count)
-    targets = (sources + random.integers(1, size, size=count)) % size
-    ends = sources.astype(np.uint32), targets.astype(np.uint32)
-    return draw_between_pairs(outgoing, incoming, *ends, seed)
+def _draw(outgoing: Arcs, incoming: Arcs, tokens: Masks, pairs: Pairs) -> tuple[Hits, int]:
+    distances = outgoing.weights if len(outgoing.weights) else None
+    return draw_between_pairs(outgoing, incoming, distances, tokens, *pairs)
 
 
 def steps_a_pair(problem: Problem) -> float:
-    """Infinite where pairs cannot be drawn."""
-    if len(problem.outgoing.weights) or problem.size < 2:
+    """Infinite where there are no pairs."""
+    if problem.size < 2:
         return np.inf
-    steps = draw_pairs(problem.outgoing, problem.incoming, (_TRIAL_PAIRS, 0))[1]
-    return _STEPS_TO_START + steps / _TRIAL_PAIRS
+    pairs = problem.stream("steps").few_pairs(_TRIAL_PAIRS)
+    steps = _draw(problem.outgoing, problem.incoming, problem.players.tokens, pairs)[1]
+    return _STEPS_TO_START + steps / len(pairs.sources)
 
 
 def pairs_in_all(problem: Problem) -> float:
     return problem.size * (problem.size - 1) / (1 if problem.graph.directed else 2)
 
 
-def paths_between_pairs(problem: Problem, count: int, steps: float) -> Iterator[Hits]:
-    work = partial(draw_pairs, problem.outgoing, problem.incoming)
-    for paths, _ in problem.executor.map(
-        "random paths", work, seeded_batches(problem, count, steps)
-    ):
+def paths_between(problem: Problem, pairs: Pairs, steps: float) -> Iterator[Hits]:
+    work = partial(_draw, problem.outgoing, problem.incoming, problem.players.tokens)
+    batches = list(map(Pairs, *(split(each, steps) for each in pairs)))
+    for paths, _ in problem.executor.map("random paths", work, batches):
         refuse_overflow(paths.worths)
         yield paths
 
 
-def between_pairs(problem: Problem, count: int, steps: float) -> Hits:
+def random_pairs(problem: Problem, stream: Stream, samples: range, steps: float) -> Iterator[Hits]:
+    """The paths between the stream's pairs with these numbers."""
+    for first in range(0, len(samples), _PAIRS_AT_ONCE):
+        pairs = stream.pairs(samples[first : first + _PAIRS_AT_ONCE])
+        yield from paths_between(problem, pairs, steps)
+
+
+def between_pairs(problem: Problem, stream: Stream, count: int, steps: float) -> Hits:
     """Each path is worth the pairs that it stands for."""
-    paths = hit_lists.joined(paths_between_pairs(problem, count, steps))
+    paths = hit_lists.joined(random_pairs(problem, stream, range(count), steps))
     return hit_lists.scaled(paths, pairs_in_all(problem) / count)
 
 
-def from_sources(problem: Problem, sources: Nodes, each: int) -> Hits:
-    """`each` paths from each source, worth the pairs that they stand for."""
-    arcs = problem.outgoing, problem.incoming
-    work = partial(draw_from_sources, *arcs, each, int(seeds(problem, 1)[0]))
+def from_sources(problem: Problem, stream: Stream, sources: Nodes, each: int) -> Hits:
+    """About `each` paths from each source, worth the pairs that they stand for."""
+    salt = stream.salts(range(1))[0]
+    work = partial(draw_from_sources, problem.outgoing, problem.incoming, stream.tokens, salt, each)
     batches = split(sources, 2 * search_steps(problem.outgoing) + _STEPS_TO_START * each)
     paths = hit_lists.joined(problem.executor.map("random paths", work, batches))
     refuse_overflow(paths.worths)

@@ -8,8 +8,12 @@ from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.searches import search_steps
 from gtc_neo4j.errors import LimitError
+from gtc_neo4j.graph.arcs import degrees
 from gtc_neo4j.kernels.betweenness.group_worth import paths_met
 from gtc_neo4j.kernels.support.arrays import Arcs, Floats, Ints
+from gtc_neo4j.kernels.support.search import count_paths, forget, new_search, shortest_paths
+
+_NODES_TO_OVERFLOW = 1_000  # fewer cannot have that many paths
 
 
 def table_length(problem: Problem) -> int:
@@ -28,6 +32,19 @@ def refuse_overflow(sums: Floats) -> None:
             "Path counts overflow: some pair of nodes has over 1e308 shortest paths, as in a very "
             "large regular grid. Use weights that break the ties, or a smaller selection."
         )
+
+
+def look_for_overflow(problem: Problem) -> None:
+    """Before long work. Paths are most numerous between nodes far apart, so it tries those."""
+    if problem.size > _NODES_TO_OVERFLOW:
+        search, source = new_search(problem.outgoing), int(degrees(problem.outgoing).argmax())
+        for forward, backward in (directions(problem) * 2)[:2]:
+            paths = np.zeros(problem.size)
+            count = shortest_paths(forward, backward, source, np.inf, search)
+            count_paths(search, count, paths)
+            refuse_overflow(paths)
+            source = int(search.order[count - 1])
+            forget(search, count)
 
 
 def share_of_paths_met(problem: Problem, place: Ints) -> float:

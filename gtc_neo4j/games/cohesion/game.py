@@ -15,6 +15,7 @@ from gtc_neo4j.games.cohesion.exact import exact_scores, worth_of
 from gtc_neo4j.games.cohesion.sampled import sampled_scores
 from gtc_neo4j.kernels.support.arrays import Floats, Ints
 from gtc_neo4j.options import MeasureOptions
+from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import Value
 
 
@@ -22,8 +23,8 @@ def _worths(problem: Problem) -> Floats:
     """By size: what a connected part earns."""
     if problem.graph.directed:
         raise InputError(
-            "cohesion is defined for undirected graphs, and this one is directed. "
-            "Use --orientation undirected (in networkx, graph.to_undirected())."
+            "cohesion is defined for undirected graphs, and this one is directed. Use "
+            f"{spell('orientation', 'undirected')} (in networkx, graph.to_undirected())."
         )
     sizes = np.arange(problem.size + 1.0)
     links = np.maximum(sizes - 1, 0)
@@ -48,7 +49,7 @@ def _check(options: MeasureOptions, _value: Value) -> None:
     worth = options.worth
     if worth is not None and not (isinstance(worth, str) and worth in ("pairs", "attachment")):
         given = "a function" if callable(worth) else repr(worth)
-        raise InputError(f"In cohesion, --worth is pairs or attachment, not {given}.")
+        raise InputError(f"In cohesion, {spell('worth')} is pairs or attachment, not {given}.")
 
 
 COHESION = Game(

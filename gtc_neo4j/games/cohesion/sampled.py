@@ -6,15 +6,16 @@ import numpy as np
 
 from gtc_neo4j.engine.accuracy import Sampler, sample
 from gtc_neo4j.engine.coalitions import CoalitionDrawer, mean_of_draws, sample_marginals
+from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.problem import Problem
-from gtc_neo4j.engine.sampling import seeded_batches
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import counted
-from gtc_neo4j.graph.arcs import tails_of
+from gtc_neo4j.graph.arcs import degrees, tails_of
 from gtc_neo4j.graph.communities import owners_of_copies
 from gtc_neo4j.kernels.cohesion.coalitions import add_in_line
-from gtc_neo4j.kernels.cohesion.orders import Players, sum_orders
+from gtc_neo4j.kernels.cohesion.orders import sum_orders
 from gtc_neo4j.kernels.support.arrays import Arcs, Draw, Floats, Ints, Nodes
+from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import SHAPLEY, CoalitionalValue
 
 FEWEST_SAMPLES, MOST_SAMPLES = 100, 10_000  # by default
@@ -56,26 +57,52 @@ def edges_of(arcs: Arcs) -> Nodes:
     return np.column_stack((tails[is_upward], arcs.heads[is_upward])).astype(np.uint32)
 
 
-def _from_orders(problem: Problem, worths: Floats) -> Scores:
-    community, steps = CoalitionDrawer.of(problem).community, _steps_a_pass(problem)
-    grouped = np.argsort(community, kind="stable").astype(np.uint32)
-    players = Players(_nodes_of_copies(problem), grouped, _firsts(np.bincount(community)))
-    work = partial(sum_orders, edges_of(problem.outgoing), worths, players)
+def _jumps(problem: Problem, worths: Floats, drawer: CoalitionDrawer) -> Floats:
+    """By node: what it adds to its best-linked neighbour and that one's drawn neighbours."""
+    arcs, joined = problem.outgoing, np.zeros(problem.size)
+    if drawer.share:  # else every group is one node
+        np.maximum.at(joined, tails_of(arcs), 1 + drawer.share * (degrees(arcs)[arcs.heads] - 1))
+    return np.asarray(np.diff(worths)[joined.astype(np.int64)])
 
-    def draw(count: int) -> Scores:
-        totals = problem.executor.total("orders", work, seeded_batches(problem, count, steps))
-        return mean_of_draws(problem, totals, count)
+
+def _added_last(problem: Problem, worths: Floats) -> Floats:
+    """By node: what it adds to all others. In a tree, such rare orders make most of a score."""
+    everyone, size = np.arange(problem.size), np.array([problem.size - 1])
+    draw = Draw(np.zeros(1, np.int64), 0, everyone, size)
+    nodes = everyone.astype(np.uint32)
+    return marginals(problem.outgoing, worths, nodes, np.zeros_like(nodes), draw)
+
+
+def _from_orders(problem: Problem, worths: Floats) -> Scores:
+    drawer, steps = CoalitionDrawer.of(problem), _steps_a_pass(problem)
+    work = partial(
+        _sum_orders, edges_of(problem.outgoing), worths, _nodes_of_copies(problem), drawer
+    )
+
+    def draw(samples: range) -> Floats:
+        return problem.executor.total("orders", work, split(samples, steps))
 
     default = _default_samples(steps)
-    sampler = Sampler.pooling(draw, "random orders", steps, min(default, 200))
+    jumps = np.maximum(_jumps(problem, worths, drawer), _added_last(problem, worths) / 2)
+    estimate = partial(mean_of_draws, problem, jumps)
+    sampler = Sampler.summing(draw, estimate, "random orders", steps, min(default, 200))
     return sample(problem, sampler, default)
+
+
+def _sum_orders(
+    edges: Nodes, worths: Floats, node: Nodes, drawer: CoalitionDrawer, samples: range
+) -> Floats:
+    """Laid out as by `sum_draws`."""
+    sums = sum_orders(edges, worths, node, drawer.roster, drawer.stream.salts(samples))
+    return np.append(sums, 0.0)
 
 
 def _from_groups(problem: Problem, worths: Floats) -> Scores:
     drawer = CoalitionDrawer.of(problem)
     steps = _STEPS_A_DRAW + _steps_a_pass(problem) * (4 + np.log2(len(drawer.sizes)) / 2)
     work = partial(marginals, problem.outgoing, worths, _nodes_of_copies(problem), drawer.community)
-    return sample_marginals(problem, drawer, work, _default_samples(steps), steps)
+    jumps = _jumps(problem, worths, drawer)
+    return sample_marginals(problem, drawer, work, _default_samples(steps), steps, jumps)
 
 
 def marginals(arcs: Arcs, worths: Floats, node: Nodes, community: Nodes, draw: Draw) -> Floats:
@@ -95,6 +122,5 @@ def _point_out_unseen(problem: Problem, scores: Scores) -> None:
     if unseen and not problem.executor.trial:
         problem.warn(
             f"For {counted(unseen, 'node')} with neighbours, no random group held one, so the "
-            "score and its standard error are 0. Raise --samples, or use a value that draws "
-            "larger groups."
+            f"score is 0. Raise {spell('samples')}, or use a value that draws larger groups."
         )

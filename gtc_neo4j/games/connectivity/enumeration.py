@@ -14,6 +14,7 @@ from gtc_neo4j.games.connectivity.worths import USE_COHESION, SetWorth
 from gtc_neo4j.kernels.connectivity import connected_sets
 from gtc_neo4j.kernels.support.arrays import Arcs, Floats, Ints
 from gtc_neo4j.progress import stage
+from gtc_neo4j.spelling import spell
 
 _MOST_FREE = 30
 _STEPS_PER_BATCH = 4_000_000
@@ -37,7 +38,8 @@ def refuse_past(limit: int, sets: float) -> None:
     if sets > limit:
         raise LimitError(
             f"Exact connectivity would take too long: the graph has more than {limit:,} connected "
-            f"sets. Estimate it with --samples 1000000, or raise --max-sets. {USE_COHESION}"
+            f"sets. Estimate it with {spell('samples', 1000000)}, or raise {spell('max_sets')}. "
+            f"{USE_COHESION}"
         )
 
 

@@ -22,6 +22,7 @@ from gtc_neo4j.games.connectivity.worths import (
     rule_of,
 )
 from gtc_neo4j.kernels.connectivity import connected_sets
+from gtc_neo4j.spelling import spell
 
 DEFAULT_MOST_SETS = 20_000_000_000
 DEFAULT_MOST_CALLS = 5_000_000
@@ -70,8 +71,8 @@ def _by_cheaper_method(
     raise LimitError(
         f"Exact connectivity would take too long: the graph has more than {limit:,} connected "
         "sets, and is too wide or too large to sum them by dynamic programming within the limits "
-        "of time and memory. Estimate it with --samples 1000000, or raise --max-sets. "
-        + USE_COHESION
+        f"of time and memory. Estimate it with {spell('samples', 1000000)}, or raise "
+        f"{spell('max_sets')}. " + USE_COHESION
     )
 
 
@@ -89,7 +90,9 @@ CONNECTIVITY = Game(
     name="connectivity",
     question="Who holds groups together that would otherwise fall apart?",
     options=("worth", *STRENGTH_OPTIONS, "node_weight", "max_sets", "samples", "scheduler"),
-    support={"semivalues": Support("exact within --max-sets", "connected sets, or less if narrow")},
+    support={
+        "semivalues": Support("exact within a budget of sets", "connected sets, or less if narrow")
+    },
     solve=_solve,
     worth=group_worth,
     check=check_options,

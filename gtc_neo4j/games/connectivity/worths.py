@@ -10,6 +10,7 @@ from gtc_neo4j.errors import InputError
 from gtc_neo4j.kernels.connectivity import connected_sets
 from gtc_neo4j.kernels.support.arrays import Ints
 from gtc_neo4j.options import MeasureOptions, refuse_ignored
+from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import Value
 
 USE_COHESION = "To see who holds a large network together, use the cohesion game."
@@ -29,8 +30,8 @@ SetWorth = Callable[[Ints], float]
 def rule_of(problem: Problem) -> connected_sets.Worth:
     if problem.graph.directed:
         raise InputError(
-            "connectivity is defined for undirected graphs, and this one is directed. "
-            "Use --orientation undirected (in networkx, graph.to_undirected())."
+            "connectivity is defined for undirected graphs, and this one is directed. Use "
+            f"{spell('orientation', 'undirected')} (in networkx, graph.to_undirected())."
         )
     name, arcs = problem.options.worth, problem.outgoing
     kind, options = KINDS[name if isinstance(name, str) else "unit"]
@@ -62,11 +63,13 @@ def check_options(options: MeasureOptions, _value: Value) -> None:
     if not (isinstance(worth, str) or callable(worth)):
         raise InputError(f"worth needs a name or a function of a set of nodes, not {worth!r}.")
     if isinstance(worth, str) and worth not in KINDS:
-        raise InputError(f"In connectivity, --worth is one of {', '.join(KINDS)}, not {worth!r}.")
+        raise InputError(
+            f"In connectivity, {spell('worth')} is one of {', '.join(KINDS)}, not {worth!r}."
+        )
     used = KINDS[worth][1] if isinstance(worth, str) else ()
     ignored = tuple(name for name in (*STRENGTH_OPTIONS, "node_weight") if name not in used)
     if callable(worth):
         refuse_ignored(options, (*ignored, "scheduler"), "with a worth function")
-    refuse_ignored(options, ignored, f"with --worth {worth}")
+    refuse_ignored(options, ignored, f"with {spell('worth', worth)}")
     if options.asks_to_sample:
         refuse_ignored(options, ("max_sets",), "on a sample")

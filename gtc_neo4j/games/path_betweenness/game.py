@@ -14,8 +14,9 @@ from gtc_neo4j.games.betweenness import shortest_paths
 from gtc_neo4j.games.betweenness.false_ties import refuse_false_ties
 from gtc_neo4j.games.betweenness.summing import sum_over_paths
 from gtc_neo4j.games.path_betweenness.rules import compile_rules
-from gtc_neo4j.kernels.support.arrays import Ints, Pay
+from gtc_neo4j.kernels.support.arrays import Ints, Payoffs
 from gtc_neo4j.options import MeasureOptions, refuse_ignored
+from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import NOWAK_RADZIK, Value
 
 METHODS = ("polynomial", "mcnet", "mcnet-paths")
@@ -39,7 +40,7 @@ def _solve(problem: Problem) -> Scores:
     return Scores(values.to_numpy(np.float64), rules=rules)
 
 
-def _pay(problem: Problem) -> Pay:
+def _pay(problem: Problem) -> Payoffs:
     n, length = problem.size, shortest_paths.table_length(problem)
     # term is C(r, k) (n - k - 1)! / n!: the chance that an order starts with k of r given nodes,
     # in their given order, and then one more given node.
@@ -55,8 +56,8 @@ def _pay(problem: Problem) -> Pay:
     end = np.zeros(length)
     if problem.value == NOWAK_RADZIK:
         inner, by_position = np.pad(1.0 / n + spared, (3, 0)), np.pad(after_some, (2, 1))
-        return Pay(inner, end, by_position, zero_sum=True)
-    return Pay(np.pad(anywhere + spared, (3, 0)), end, end, zero_sum=True)
+        return Payoffs(inner, end, by_position, zero_sum=True)
+    return Payoffs(np.pad(anywhere + spared, (3, 0)), end, end, zero_sum=True)
 
 
 def _worth(problem: Problem, members: Ints) -> float:
@@ -70,7 +71,7 @@ def _check(options: MeasureOptions, _value: Value) -> None:
         raise unknown("method of path-betweenness", options.method, METHODS)
     if options.method not in (None, "polynomial"):
         refuse_ignored(
-            options, ("samples", "error", "scheduler"), f"with --method {options.method}"
+            options, ("samples", "error", "scheduler"), f"with {spell('method', options.method)}"
         )
 
 

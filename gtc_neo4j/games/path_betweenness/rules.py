@@ -12,6 +12,7 @@ from gtc_neo4j.kernels.support.arrays import Flags, Floats
 from gtc_neo4j.kernels.support.search import all_pairs
 from gtc_neo4j.mcnets import Formula, MCNet
 from gtc_neo4j.mcnets.formula import either
+from gtc_neo4j.spelling import spell
 
 MOST_NODES = 500
 # Every rule names every node.
@@ -69,7 +70,7 @@ class _Geodesics:
 
 def compile_rules(problem: Problem, whole_paths: bool) -> MCNet:
     """With `whole_paths`, only sequences without gaps get a rule, as in the dissertation."""
-    remedy = "Use the default --method polynomial, which needs no rules."
+    remedy = f"Use the default {spell('method', 'polynomial')}, which needs no rules."
     if problem.size > MOST_NODES:
         raise LimitError(
             f"Rules are compiled for up to {MOST_NODES} nodes, not {problem.size:,}. {remedy}"

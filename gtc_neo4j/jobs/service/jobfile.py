@@ -7,27 +7,34 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+from gtc_neo4j.analysis.groups import GroupSearch
+from gtc_neo4j.analysis.imported import Imported
+from gtc_neo4j.analysis.measure import Measure
 from gtc_neo4j.database.write.records import as_json
 from gtc_neo4j.errors import InputError, unknown
 from gtc_neo4j.files.text import FilePath, read_text
-from gtc_neo4j.groups import GroupSearch
-from gtc_neo4j.jobs.job import Job, Task, measure_options
+from gtc_neo4j.jobs.job import Job, Task, analysis_options
 from gtc_neo4j.jobs.service.timing import Timing
-from gtc_neo4j.measures import Measure
+from gtc_neo4j.mcnets import MCNet
 from gtc_neo4j.options import (
+    DECLARED,
+    NAME,
     ConnectionOptions,
     GroupOptions,
+    Kind,
     MeasureOptions,
     Options,
+    Outputs,
     Selection,
-    Targets,
     WriteOptions,
     refuse_unknown,
     subset,
 )
+from gtc_neo4j.spelling import JOB_FILE, read_by
+from gtc_neo4j.values import NOWAK_RADZIK
 
 _TIMING = ("every", "cron", "timezone")
-_GROUPS: tuple[type[Options], ...] = (Selection, WriteOptions, MeasureOptions, Targets)
+_GROUPS: tuple[type[Options], ...] = (Selection, WriteOptions, MeasureOptions, Outputs)
 # Keys may be spelt as the flags are, too: --label for labels.
 _BY_FLAG = {
     spec.flag.removeprefix("--").replace("-", "_"): name
@@ -42,6 +49,7 @@ class Scheduled:
     job: Job
     timing: Timing | None
     source: str  # its table in one spelling, by which a reload tells what changed
+    files: tuple[Path, ...] = ()  # others that it was read from
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,7 @@ class JobFile:
         ]
 
 
+@read_by(JOB_FILE)
 def read_job_file(path: FilePath) -> JobFile:
     try:
         document = tomllib.loads(read_text(path))
@@ -84,7 +93,7 @@ def read_job_file(path: FilePath) -> JobFile:
             raise InputError("It lists no jobs. Start each with a line like [jobs.influence].")
         for name, table in document["jobs"].items():
             place = f", job {name!r}"
-            jobs.append(_scheduled(name, _keys(table)))
+            jobs.append(_scheduled(name, _keys(table), Path(path).parent))
     except InputError as error:
         raise InputError(f"{path}{place}: {error}") from None
     return JobFile(connection, jobs)
@@ -112,36 +121,62 @@ def _connection(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     return given
 
 
-def _scheduled(name: str, table: dict[str, Any]) -> Scheduled:
+def _scheduled(name: str, table: dict[str, Any], folder: Path) -> Scheduled:
     if "job" in table:
         raise InputError("The table's own name names the job. Remove the key job.")
+    if "accept_shrink" in table:
+        raise InputError("accept_shrink is for one run: `gtc schedule --once --accept-shrink`.")
     refuse_unknown(table, Selection, WriteOptions, MeasureOptions, also=("measures", *_TIMING))
     selection, measures = Selection.pick(table), table.get("measures")
     if not isinstance(measures, list) or not measures:
         raise InputError('It needs measures = [{ game = "degree", write = "score" }].')
+    writing, timing = WriteOptions.pick(table | {"job": name}), Timing.of(*map(table.get, _TIMING))
+    if any(isinstance(each, dict) and each.get("game") == "mcnet" for each in measures):
+        task, rules = _rules_task(table, folder)
+        source = as_json([table, task.options])
+        return Scheduled(Job(selection, (task,), writing), timing, source, (rules,))
     # A measure's option that stands at the top of the job holds for all its measures.
     shared, tasks = MeasureOptions.pick(table).given(), []
     for number, measure in enumerate(measures, 1):
         try:
-            tasks.append(_task(shared | _keys(measure), selection))
+            tasks.append(_task(shared | _keys(measure), table))
         except InputError as error:
             raise InputError(f"measure {number}: {error}") from None
-    job = Job(selection, tuple(tasks), WriteOptions.pick(table | {"job": name}))
-    return Scheduled(job, Timing.of(*map(table.get, _TIMING)), as_json(table))
+    return Scheduled(Job(selection, tuple(tasks), writing), timing, as_json(table))
 
 
-def _task(measure: dict[str, Any], selection: Selection) -> Task:
+def _rules_task(job: dict[str, Any], folder: Path) -> tuple[Task, Path]:
+    """An MC-net, whose players are the nodes with matching keys; and its file."""
+    if len(job["measures"]) > 1 or "key" not in job:
+        raise InputError("An MC-net needs a job of its own, with the key that names its players.")
+    for name in subset(job, Selection, MeasureOptions).keys() - {"labels", "key", "value"}:
+        raise InputError(f"{name} has no effect on an MC-net. Leave it out.")
+    measure = subset(job, MeasureOptions) | _keys(job["measures"][0])
+    refuse_unknown(measure, also=("game", "rules", "encoding", "value", "write"))
+    if not measure.keys() >= {"rules", "write"}:
+        raise InputError("An MC-net needs rules, the name of its file, and a property to write.")
+    texts = {name: NAME.checked(name, each) for name, each in measure.items()}
+    path = folder / Path(texts["rules"]).expanduser()
+    text = read_text(path, texts.get("encoding"))
+    try:
+        scores = Imported.of_rules(MCNet.parse(text), texts.get("value", NOWAK_RADZIK.name))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return Task.of(scores, Outputs.pick(measure)), path
+
+
+def _task(measure: dict[str, Any], job: dict[str, Any]) -> Task:
     if misplaced := measure.keys() & {*Selection.specs(), *WriteOptions.specs(), *_TIMING}:
         raise InputError(f"{min(misplaced)} holds for the whole job. Move it out of the measure.")
-    refuse_unknown(measure, MeasureOptions, GroupOptions, Targets, also=("game",))
+    refuse_unknown(measure, MeasureOptions, GroupOptions, Outputs, also=("game",))
     if "game" not in measure or "write" not in measure:
         raise InputError("It needs a game, and a property to write.")
     for name, value in measure.items():
-        if name not in ("include", "candidates") and not isinstance(value, str | int | float):
+        is_list = name in DECLARED and DECLARED[name].kind == Kind.NODES
+        if not is_list and not isinstance(value, str | int | float):
             raise InputError(f"{name} needs a single value, not {value!r:.60}.")
-    game, targets = measure["game"], Targets.pick(measure)
-    options = measure_options(game, measure, selection)
-    if request := subset(measure, GroupOptions):
-        search = GroupSearch.of(game, options | request, as_text=True)
-        return Task.of_group(search, targets, selection)
-    return Task.of(Measure.of(game, options), targets, selection)
+    game, outputs = measure["game"], Outputs.pick(measure)
+    options = analysis_options(game, subset(job, Selection) | measure)
+    if subset(measure, GroupOptions):
+        return Task.of(GroupSearch.of(game, options, as_text=True), outputs)
+    return Task.of(Measure.of(game, options), outputs)

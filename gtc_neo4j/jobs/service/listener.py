@@ -55,12 +55,16 @@ def listening(
             else:
                 self._reply(503, b"The scheduler is not running.\n")
 
+        def do_HEAD(self) -> None:
+            self.do_GET()
+
         def _reply(self, status: int, body: bytes, kind: str = _TEXT) -> None:
             self.send_response(status)
             self.send_header("Content-Type", kind)
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
-            self.wfile.write(body)
+            if self.command != "HEAD":
+                self.wfile.write(body)
 
         def version_string(self) -> str:
             return "gtc"

@@ -3,6 +3,7 @@
 import json
 import sys
 import threading
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
@@ -25,7 +26,7 @@ class Log:
                 f"{key}={json.dumps(each, ensure_ascii=False)}" for key, each in details.items()
             )
             line = " ".join((now, level.upper(), event, *pairs))
-        with self._lock:
+        with self._lock, suppress(OSError, ValueError):  # the work goes on without a reader
             print(line, file=sys.stderr, flush=True)
 
 

@@ -1,6 +1,7 @@
 """A scheduler's figures for Prometheus. Of the user's text, they hold only the names of jobs."""
 
 import threading
+import time
 from collections.abc import Collection, Mapping
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
@@ -9,6 +10,7 @@ from gtc_neo4j.jobs.service.observer import OUTCOMES, Observer
 
 _JOB = "gtc_job"  # Prometheus keeps `job` for the target that it scrapes
 _STEPS = ("pull", "compute", "write")
+_RECENT_SECONDS = 10
 _BUCKETS = (0.1, 0.5, 2, 10, 60, 300, 1800, 7200)
 
 
@@ -41,7 +43,9 @@ class Metrics(Observer):
             for name in ("nodes", "relationships")
         }
         self._changed = counter("nodes_changed", "Scores written that differed.", _JOB)
-        self._polling = gauge("database_up", "Whether the last poll for requests worked.")
+        self._up_until = 0.0  # on a silent link, a poll takes far longer than this to fail
+        up = gauge("database_up", "Whether the last poll for requests worked, and is recent.")
+        up.set_function(lambda: time.monotonic() < self._up_until)
         self._valid = gauge("job_file_valid", "Whether the job file was valid when last read.")
         self._valid.set(1)
         self._lock, self._latest = threading.Lock(), dict[str, float]()
@@ -84,7 +88,7 @@ class Metrics(Observer):
                 self._success.labels(job).set(moment)
 
     def polled(self, worked: bool) -> None:
-        self._polling.set(worked)
+        self._up_until = time.monotonic() + _RECENT_SECONDS if worked else 0.0
 
     def reloaded(self, worked: bool) -> None:
         self._valid.set(worked)

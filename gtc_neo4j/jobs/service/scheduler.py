@@ -4,21 +4,24 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from typing import Any
 
+from gtc_neo4j.analysis.result import note_on_input
 from gtc_neo4j.database.connection import Connection
 from gtc_neo4j.database.settings import settings_from
 from gtc_neo4j.database.write.leases import BusyError, LeaseLostError
 from gtc_neo4j.database.write.requests import Answer
 from gtc_neo4j.errors import GtcError, UnavailableError, unknown
-from gtc_neo4j.jobs.outcome import GroupRun, Run
+from gtc_neo4j.jobs.outcome import Done
 from gtc_neo4j.jobs.runner import Runner
 from gtc_neo4j.jobs.service.clock import Clock
-from gtc_neo4j.jobs.service.desk import Desk
 from gtc_neo4j.jobs.service.jobfile import Scheduled
 from gtc_neo4j.jobs.service.log import Log, LoggingMonitor, cause_of
 from gtc_neo4j.jobs.service.observer import Observer
-from gtc_neo4j.jobs.service.setup import Setup, Source
+from gtc_neo4j.jobs.service.request_queue import RequestQueue
+from gtc_neo4j.jobs.service.setup import Setup, WatchedJobFile
 from gtc_neo4j.progress import Stopped, watched_by
+from gtc_neo4j.spelling import JOB_FILE, read_by
 
 _LONGEST_BACK_OFF = 60
 _RETRIES_ONCE = 4
@@ -32,7 +35,7 @@ class Service:
         self.stop = threading.Event()
         self._setup, self._log, self._observer = setup, log, observer or Observer()
         self._observer.follow(setup.jobs)
-        self._desk = Desk(lambda: self._setup, self._ring, log, self._observer)
+        self._requests = RequestQueue(lambda: self._setup, self._ring, log, self._observer)
         self._pool = ThreadPoolExecutor(_JOBS_AT_ONCE, thread_name_prefix="gtc-job")
         self._lock, self._under_way = threading.Lock(), set[str]()
         self._tried: dict[str, str] = {}  # the source of each job under way, as last attempted
@@ -43,10 +46,10 @@ class Service:
         outcomes = [self.tick(name, _RETRIES_ONCE) for name in self._setup.jobs]
         return all(outcomes)
 
-    def run_until_stopped(self, source: Source | None = None) -> None:
+    def run_until_stopped(self, source: WatchedJobFile | None = None) -> None:
         self._log("info", "started", jobs=list(self._setup.jobs))
-        self._desk.thread.start()
-        with closing(self._desk), closing(Clock(self._ring)) as clock:
+        self._requests.thread.start()
+        with closing(self._requests), closing(Clock(self._ring)) as clock:
             try:
                 clock.follow(self._setup.jobs)
                 while not self.stop.is_set():
@@ -63,9 +66,9 @@ class Service:
 
     def is_alive(self) -> bool:
         """Whatever the state of the database, which a restart would not mend."""
-        return self._desk.thread.is_alive() and time.monotonic() - self._beat < _STUCK_SECONDS
+        return self._requests.thread.is_alive() and time.monotonic() - self._beat < _STUCK_SECONDS
 
-    def _reload(self, source: Source, clock: Clock) -> None:
+    def _reload(self, source: WatchedJobFile, clock: Clock) -> None:
         try:
             setup = source.read()
             with suppress(UnavailableError):
@@ -99,27 +102,28 @@ class Service:
         # Unlike a tick, neither a request nor the first run of an edited job may be dropped.
         now = self._setup.jobs.get(name)
         edited = now and now.source != tried and now.timing and now.timing.every
-        if edited or self._desk.has_queued(name):
+        if edited or self._requests.has_queued(name):
             self._ring(name)
 
     def tick(self, name: str, retries: int | None = None) -> bool:
         """Run one job, waiting for a database that is down. Never raises."""
         attempt = 0
         while not self.stop.is_set():
-            requested = self._desk.begin(name)
+            requested = self._requests.begin(name)
             if not (scheduled := self._setup.jobs.get(name)):  # a reload removed it
                 gone = unknown("job", name, self._setup.known)
-                self._desk.finish(name, Answer("failed", error=str(gone)))
+                self._requests.finish(name, Answer("failed", error=str(gone)))
                 break
             self._tried[name], runner = scheduled.source, None
             due_in = scheduled.timing.due_in if scheduled.timing else None
             try:
                 # Connecting anew picks up a rotated password in the env file, or a moved server.
                 with (
+                    read_by(JOB_FILE),
                     watched_by(LoggingMonitor(self.stop, self._log, name)),
                     closing(Connection(self._setup.connection)) as connection,
                 ):
-                    runner = Runner(connection, scheduled.job, skip_unchanged=True, due_in=due_in)
+                    runner = Runner(connection, scheduled.job, scheduled=True, due_in=due_in)
                     runs = runner.run()
                 self._succeeded(scheduled, runner, runs)
                 return True
@@ -142,14 +146,18 @@ class Service:
                 else:
                     self._ended("error", "failed", name, error=cause)
                     run = runner.id if runner else None
-                    self._desk.finish(name, Answer("failed", run, self._without_password(cause)))
+                    self._requests.finish(
+                        name, Answer("failed", run, self._without_password(cause))
+                    )
             break
         return False
 
     def _back_off(self, name: str, seconds: float) -> None:
         """A new request shows that the database is back."""
         until = time.monotonic() + seconds
-        while not (self.stop.wait(0.1) or time.monotonic() >= until or self._desk.has_queued(name)):
+        while not (
+            self.stop.wait(0.1) or time.monotonic() >= until or self._requests.has_queued(name)
+        ):
             pass
 
     def _without_password(self, text: str) -> str:
@@ -163,7 +171,7 @@ class Service:
         self._log(level, outcome, job=name, **details)
 
     def _succeeded(
-        self, scheduled: Scheduled, runner: Runner, runs: list[Run | GroupRun | None]
+        self, scheduled: Scheduled, runner: Runner, runs: list[Done[Any] | None]
     ) -> None:
         job, written = scheduled.job, [run for run in runs if run is not None]
         outcome = "done" if written else "unchanged"
@@ -173,14 +181,17 @@ class Service:
         if not any(run.outdated for run in written):
             self._observer.succeeded(job.name, time.time())
         self._observer.ended(job.name, outcome)
+        for warning in runner.warnings:
+            self._log("warning", "note", job=job.name, message=warning)
         for task, run in zip(job.tasks, runs, strict=True):
-            where = {"job": job.name, "property": task.targets.write}
+            where = {"job": job.name, "property": task.properties[0]}
             if run is None:
                 self._log("info", "unchanged", **where)
                 continue
             counts = {name: getattr(run, name) for name in _COUNTS}
             seconds = round(sum(run.timings.values()), 3)
-            notes = {"notes": run.result.notes} if run.result.notes else {}
+            said = [*filter(None, [note_on_input(run.result.counts)]), *run.result.notes]
+            notes = {"notes": said} if said else {}
             exact = run.result.exact
             self._log("info", "done", **where, **counts, exact=exact, seconds=seconds, **notes)
-        self._desk.finish(job.name, Answer(outcome, runner.id))
+        self._requests.finish(job.name, Answer(outcome, runner.id))

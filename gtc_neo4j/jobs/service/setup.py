@@ -26,11 +26,12 @@ class Setup:
         return [*self.jobs, *self.others]
 
 
-class Source:
+class WatchedJobFile:
     """A job file, with the flags that pick its jobs and override its connection."""
 
     def __init__(self, path: str, names: Sequence[str], connection: Mapping[str, Any]) -> None:
         self._path, self._names, self._connection = path, names, connection
+        self._others: list[Path] = []  # the files that it names
         self._read = self._seen = self._stamp()
         self._look_at = 0.0
         self.asked = False  # to be read again; a signal handler may set it
@@ -38,10 +39,13 @@ class Source:
     def read(self) -> Setup:
         self.asked, self._read = False, self._stamp()
         file = read_job_file(self._path)
+        self._others = [path for each in file.jobs for path in each.files]
+        self._read = self._read[:1] + self._stamp()[1:]
         jobs = {each.job.name: each for each in file.only(self._names)}
         others = [each.job.name for each in file.jobs if each.job.name not in jobs]
         connection = ConnectionOptions(**{**file.connection, **self._connection})
-        return Setup(jobs, connection, others, file.clashes())
+        odd = [each.timing.warning for each in jobs.values() if each.timing]
+        return Setup(jobs, connection, others, [*file.clashes(), *filter(None, odd)])
 
     def is_due(self) -> bool:
         """A change counts once the file has rested, since an editor may be half-way through."""
@@ -49,11 +53,16 @@ class Source:
             return self.asked
         self._look_at = time.monotonic() + _LOOK_SECONDS
         before, self._seen = self._seen, self._stamp()
-        return before == self._seen != self._read
+        is_file = self._seen[0] is not None or self._read[0] is not None
+        return is_file and before == self._seen != self._read
 
-    def _stamp(self) -> tuple[int, ...] | None:
-        with suppress(OSError, ValueError, RuntimeError):
-            found = Path(self._path).expanduser().stat()
-            if S_ISREG(found.st_mode):  # a pipe can be read only once
-                return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
-        return None
+    def _stamp(self) -> list[tuple[int, ...] | None]:
+        return [_stamp_of(self._path), *map(_stamp_of, self._others)]
+
+
+def _stamp_of(path: str | Path) -> tuple[int, ...] | None:
+    with suppress(OSError, ValueError, RuntimeError):
+        found = Path(path).expanduser().stat()
+        if S_ISREG(found.st_mode):  # a pipe can be read only once
+            return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+    return None

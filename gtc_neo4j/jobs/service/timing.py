@@ -14,6 +14,7 @@ _UNITS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 _AMOUNT = r"\s*([0-9]+(?:\.[0-9]+)?)\s*(ms|s|m|h|d|w)\s*"
 _MOST_GRACE = 300
 _NEARBY = timedelta(hours=3)  # no change of the clocks is larger
+_MOST_YEARS = 50
 _NONE = timedelta(0)
 
 
@@ -43,6 +44,15 @@ class Timing:
             ) from None
         return timing
 
+    @property
+    def warning(self) -> str | None:
+        if self.cron is None or len(self.cron.split()) != 6:
+            return None
+        return (
+            f"cron = {self.cron!r} has six fields, so its first is read as the second and its "
+            "second as the minute. A crontab has five: minute hour day month weekday."
+        )
+
     def first(self, now: datetime) -> datetime:
         return now if self.every else self.after(now)
 
@@ -54,9 +64,11 @@ class Timing:
         before, after = ((moment + each).astimezone(self.zone) for each in (-_NEARBY, _NEARBY))
         shift = abs((before.utcoffset() or _NONE) - (after.utcoffset() or _NONE))
         start = moment.astimezone(self.zone).replace(tzinfo=None) - shift
-        walls, coming = CronSim(str(self.cron), start), list[datetime]()
+        walls, coming = CronSim(_sunday_last(str(self.cron)), start), list[datetime]()
         while True:
-            moments = self._moments_at(next(walls))
+            if (wall := next(walls)).year > moment.year + _MOST_YEARS:
+                raise CronSimError("the clocks always skip that time")
+            moments = self._moments_at(wall)
             coming += [each for each in moments if each > moment]
             if moments and moments[0] > moment:
                 return min(coming)
@@ -80,6 +92,12 @@ class Timing:
         following = self.after(now)
         grace = min((self.after(following) - following).total_seconds(), _MOST_GRACE)
         return (following - now).total_seconds() + grace + 2 * run_seconds
+
+
+def _sunday_last(cron: str) -> str:
+    """At the end of a range such as SAT-SUN, Sunday is 7."""
+    ending = r"(?i)\b(MON|TUE|WED|THU|FRI|SAT|[1-6])-(?:SUN|0)\b(?=\S*\s*$)"
+    return re.sub(ending, r"\1-7", cron)
 
 
 def _interval(text: Any) -> timedelta:

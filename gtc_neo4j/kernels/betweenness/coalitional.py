@@ -58,23 +58,37 @@ class _States(NamedTuple):
 
 @kernel
 def credit_states(
-    outgoing: Arcs, incoming: Arcs, partition: Partition, budget: int, focus: int, sources: Nodes
+    outgoing: Arcs,
+    incoming: Arcs,
+    partition: Partition,
+    budget: int,
+    focus: int,
+    radius: Floats,
+    sources: Nodes,
 ) -> StateGains:
-    """The gains from the paths that start at these sources, unless one is past the budget."""
+    """The gains from the paths that start at these sources, unless one is past the budget.
+
+    `radius` is empty, or by source: then longer paths are left out, and no end is charged.
+    """
     node_count = len(outgoing.starts) - 1
-    gains = np.zeros(len(partition.chances.community))
-    of_focus = gains[partition.chances.copies[focus] : partition.chances.copies[focus + 1]]
+    chances, loners, _ = partition
+    gains = np.zeros(len(chances.community))
+    of_focus = gains[chances.copies[focus] : chances.copies[focus + 1]]
     to_focus = np.zeros(len(sources))
     search = new_search(outgoing)
     states = _new_states(node_count, budget)
     paths = np.empty(node_count)  # by node: its shortest paths, over all its states
     for place, source in enumerate(sources):
-        count = shortest_paths(outgoing, incoming, source, search)
+        longest = radius[source] if len(radius) else np.inf
+        count = shortest_paths(outgoing, incoming, source, longest, search)
         count_paths(search, count, paths)
         if not _find_states(search, count, partition, states):
             return StateGains(gains, to_focus, True)
         before = of_focus.sum()
         _credit(search, count, partition, states, paths, gains)
+        for x in search.order[1 : 1 if len(radius) else count]:
+            charge_end(chances, loners, x, source, chances.copies[x], gains)
+            charge_end(chances, loners, source, x, chances.copies[source], gains)
         to_focus[place] = of_focus.sum() - before
         forget(search, count)
     return StateGains(gains, to_focus, False)
@@ -249,9 +263,6 @@ def _credit(
                 gains[copy] += paths[state] * below[cell]
         if i == 0:
             break
-        source = search.order[0]
-        charge_end(chances, loners, x, source, copies[x], gains)
-        charge_end(chances, loners, source, x, copies[source], gains)
         gains[copies[x]] += overflow_mark(totals[x])
         for link in range(first_link[i], first_link[i + 1]):
             parent = parents[link]

@@ -8,8 +8,8 @@ from gtc_neo4j.kernels.hits import credit_set
 from gtc_neo4j.kernels.support.arrays import Flags, Floats, HitChances, Hits
 from gtc_neo4j.kernels.support.compiling import kernel
 
-# The columns of `PairSums.moments`: the number of credits, their sum and their sum of squares.
-COUNT, SUM, SQUARES = range(3)
+# The columns of `PairSums.moments`: the number of credits, and the sums of their powers.
+COUNT, SUM, SQUARES, FOURTHS = range(4)
 INNER, END = range(2)  # its rows
 
 
@@ -55,4 +55,5 @@ def credit_pairs(paths: Hits, chances: HitChances, expected: Expected, sums: Pai
             squares[path[place]] += by_place[place] ** 2
             moments[row, COUNT] += 1
             moments[row, SUM] += by_place[place]
+            moments[row, FOURTHS] += by_place[place] ** 4
             moments[row, SQUARES] += by_place[place] ** 2

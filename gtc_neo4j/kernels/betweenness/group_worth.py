@@ -32,7 +32,7 @@ def paths_met(outgoing: Arcs, incoming: Arcs, place: Ints, needed: int, sources:
     reached = np.zeros_like(place)  # by node: the place that they have come to
     worth = np.zeros(1)
     for source in sources:
-        count = shortest_paths(outgoing, incoming, source, search)
+        count = shortest_paths(outgoing, incoming, source, np.inf, search)
         count_paths(search, count, paths)
         leading[source] = 1.0
         reached[source] = 0

@@ -6,14 +6,11 @@ of such rows, and the numbers of the rows that it works on.
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from gtc_neo4j.kernels.support.arrays import Ints
-from gtc_neo4j.kernels.support.interpreting import STAND_INS
 from gtc_neo4j.kernels.support.vectors import LANES
 
 FAR = 2**30  # the hops to a node that is not reached; adding a path's length cannot overflow it
@@ -115,26 +112,3 @@ shorten = intrinsic(_shorten)
 nearer = intrinsic(_nearer)
 follows = intrinsic(_follows)
 look_up = intrinsic(_look_up)
-
-
-def _shorten_in_python(hops: Ints, x: int, v: int, length: int) -> int:
-    new = hops[v] + length
-    falls = new < hops[x]
-    hops[x, falls] = new[falls]
-    return int(new[falls].min(initial=FAR))
-
-
-STAND_INS.update(
-    {
-        shorten: _shorten_in_python,
-        nearer: lambda hops, x, a, to_a, b, to_b: np.copyto(
-            hops[x], np.minimum(hops[a] + to_a, hops[b] + to_b)
-        ),
-        follows: lambda hops, x, v, length: int(
-            (1 << np.flatnonzero(hops[x] == hops[v] + length)).sum()
-        ),
-        look_up: lambda hops, x, plus, values, found: np.copyto(
-            found[0], values.take(hops[x] + plus, mode="clip")
-        ),
-    }
-)

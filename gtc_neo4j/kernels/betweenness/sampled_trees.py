@@ -14,8 +14,9 @@ import numpy as np
 
 from gtc_neo4j.kernels.betweenness.coalitional import Partition, charge_end, within
 from gtc_neo4j.kernels.betweenness.overflow import overflow_mark
-from gtc_neo4j.kernels.support.arrays import Arcs, Floats, Nodes, Pay
+from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, Masks, Nodes, Payoffs
 from gtc_neo4j.kernels.support.compiling import kernel
+from gtc_neo4j.kernels.support.random import clock, hashed
 from gtc_neo4j.kernels.support.search import Search, forget, new_search, shortest_paths
 
 # The rows of the result, each by copy: its gain; the sum over sources of that gain's square; and
@@ -31,48 +32,94 @@ class _Tree(NamedTuple):
     sizes: Nodes  # the number of nodes on the path to each
 
 
+class Ends(NamedTuple):
+    """What a path's end usually loses is left out where the path is known to exist."""
+
+    charge: float  # what every path takes from an end, if paths pay by their size
+    usual: Floats  # by copy: the charge, less the usual pay
+    is_start: Flags  # by node: the paths from these to the finishes are known
+    is_finish: Flags
+
+
+class Near(NamedTuple):
+    """The paths that are not to be paid here: those within a radius of their start."""
+
+    radius: Floats  # by node
+    # In which parts the search's source, and its target, count as the start.
+    by_source: float
+    by_target: float
+
+
 @kernel
 def credit_trees(
     outgoing: Arcs,
     incoming: Arcs,
-    pay: Pay | None,
+    pay: Payoffs | None,
     partition: Partition | None,
-    seeds: Nodes,
+    ends: Ends,
+    near: Near,
+    tokens: Masks,
+    salts: Masks,
     sources: Nodes,
-) -> Floats:
-    """The estimate from these sources, in the rows GAIN, SQUARES and TREE_VARIANCE.
+) -> tuple[Floats, float]:
+    """The estimate from these sources, in the rows GAIN, SQUARES and TREE_VARIANCE; and all that
+    was paid before the ends were charged.
 
-    Paths pay by their size (give `pay`) or by their communities (give `partition`). `seeds` is by
-    node. A gain may be OVERFLOWED.
+    Paths pay by their size (give `pay`) or by their communities (give `partition`). There is a
+    salt for each of two trees, whose difference shows the variance. A gain may be OVERFLOWED.
     """
     search = new_search(outgoing)
-    places = np.empty(len(seeds), np.uint32)  # by node: its place in the search's order
-    copy_count = len(seeds)
-    if partition is not None:
-        copy_count = len(partition.chances.community)
-    gains = np.zeros((3, copy_count))
+    places = np.empty(len(tokens), np.uint32)  # by node: its place in the search's order
+    gains = np.zeros((3, len(ends.usual)))
     to_all = np.zeros((3, 1))  # the same rows, for what every node gets alike
-    members = np.zeros(copy_count + 1, np.uint32)  # by community, for `_pay_by_community`
+    members = np.zeros(len(ends.usual) + 1, np.uint32)  # by community, for `_pay_by_community`
+    has_radii = near.radius.max() > 0
+    paid = 0.0
     for source in sources:
-        np.random.seed(seeds[source])
-        count = shortest_paths(outgoing, incoming, source, search)
+        count = shortest_paths(outgoing, incoming, source, np.inf, search)
+        copies = slots = order = search.order[:count]
+        if partition is not None:
+            copies, slots = _slots(order, partition.chances.copies)
+        owed = np.ones(count)  # by place: the share of the path to it that is to be paid
+        tokens_by_place = np.empty(count, np.uint64)
+        for place, v in enumerate(order):
+            tokens_by_place[place] = tokens[v]
+            if has_radii:
+                owed[place] -= near.by_source * (search.distance[v] <= near.radius[source])
+                owed[place] -= near.by_target * (search.distance[v] <= near.radius[v])
         forget(search, count)
         paths = _count_by_place(search, count, places)
-        copies = slots = search.order[:count]
-        if partition is not None:
-            copies, slots = _slots(search.order[:count], partition.chances.copies)
-        # Two trees, whose difference shows the variance.
         drawn = np.zeros((2, len(copies)))  # [tree, slot]: the gain
         bills = np.zeros(2)  # by tree: what every node of the graph pays
         for draw in range(2):
-            tree = _draw_tree(search, paths)
+            tree = _draw_tree(search, paths, tokens_by_place, hashed(salts[draw], tokens[source]))
             if pay is not None:
-                bills[draw] = _pay_by_size(tree, pay, drawn[draw]) / len(seeds)
+                bills[draw] = _pay_by_size(tree, pay, owed, drawn[draw]) / len(tokens)
             if partition is not None:
-                _pay_by_community(tree, search.order, slots, partition, members, drawn[draw])
-        _add_up(copies, drawn, bills, gains, to_all)
+                _pay_by_community(tree, order, slots, partition, owed, members, drawn[draw])
+        paid += drawn[0].sum()
+        charged = _charge_ends(order, copies, slots, partition, ends)
+        _add_up(copies, drawn, charged, bills, gains, to_all)
         gains[GAIN, 0] += overflow_mark(paths.max())
-    return gains + to_all
+    return gains + to_all, paid
+
+
+@kernel
+def _charge_ends(
+    order: Nodes, copies: Nodes, slots: Nodes, partition: Partition | None, ends: Ends
+) -> Floats:
+    """By slot: what the path from order[0] takes from its far end, beyond what is known."""
+    gains = np.zeros(len(copies))
+    for place in range(1, len(order)):
+        v = order[place]
+        is_known = ends.is_start[order[0]] and ends.is_finish[v]
+        if partition is None:
+            gains[place] = is_known * ends.usual[v] - ends.charge
+        else:
+            charge_end(partition.chances, partition.loners, v, order[0], slots[place], gains)
+            for slot in range(slots[place], slots[place + 1]):
+                gains[slot] += is_known * ends.usual[copies[slot]]
+    return gains
 
 
 @kernel
@@ -89,7 +136,9 @@ def _slots(order: Nodes, first_copy: Nodes) -> tuple[Nodes, Nodes]:
 
 
 @kernel
-def _add_up(copies: Nodes, drawn: Floats, bills: Floats, gains: Floats, to_all: Floats) -> None:
+def _add_up(
+    copies: Nodes, drawn: Floats, charged: Floats, bills: Floats, gains: Floats, to_all: Floats
+) -> None:
     """Add the mean of one source's two trees to the result; half their difference is the noise.
 
     Every node pays the bill; those that were reached get the difference that a gain makes.
@@ -100,7 +149,7 @@ def _add_up(copies: Nodes, drawn: Floats, bills: Floats, gains: Floats, to_all: 
     to_all[SQUARES, 0] += bill**2
     to_all[TREE_VARIANCE, 0] += bill_noise**2
     for i in range(len(copies)):
-        gain = (drawn[0, i] + drawn[1, i]) / 2
+        gain = (drawn[0, i] + drawn[1, i]) / 2 + charged[i]
         noise = (drawn[0, i] - drawn[1, i]) / 2
         gains[GAIN, copies[i]] += gain
         gains[SQUARES, copies[i]] += gain * (gain - 2 * bill)
@@ -126,7 +175,7 @@ def _count_by_place(search: Search, count: int, places: Nodes) -> Floats:
 
 
 @kernel
-def _draw_tree(search: Search, paths: Floats) -> _Tree:
+def _draw_tree(search: Search, paths: Floats, tokens: Masks, salt: np.uint64) -> _Tree:
     """Draw each node's parent in proportion to the paths through it, which makes paths uniform."""
     first = search.first
     before = search.before
@@ -134,15 +183,14 @@ def _draw_tree(search: Search, paths: Floats) -> _Tree:
     parents = np.empty(count, np.uint32)  # by place
     spans = np.ones(count, np.uint32)  # by place: the nodes in its subtree
     for i in range(count - 1, 0, -1):
-        arc = np.int64(first[i])
-        last = first[i + 1] - 1
-        if arc < last:
-            left = np.random.random() * paths[i] - paths[before[arc]]
-            while left >= 0 and arc < last:
-                arc += 1
-                left -= paths[before[arc]]
-        parents[i] = before[arc]
-        spans[before[arc]] += spans[i]
+        parent = before[first[i]]
+        if first[i + 1] - first[i] > 1:
+            own_salt, soonest = hashed(salt, tokens[i]), np.inf
+            for arc in range(first[i], first[i + 1]):
+                time = clock(own_salt, tokens[before[arc]], paths[before[arc]])
+                parent, soonest = before[arc] if time < soonest else parent, min(time, soonest)
+        parents[i] = parent
+        spans[parent] += spans[i]
     nodes = np.empty(count, np.uint32)
     sizes = np.empty(count, np.uint32)
     # By node: the next free spot in its subtree's span, and its path's size.
@@ -163,7 +211,7 @@ def _draw_tree(search: Search, paths: Floats) -> _Tree:
 
 
 @kernel
-def _pay_by_size(tree: _Tree, pay: Pay, drawn: Floats) -> float:
+def _pay_by_size(tree: _Tree, pay: Payoffs, owed: Floats, drawn: Floats) -> float:
     """Fill `drawn` with what the tree's paths pay each place. Return the bill that all share."""
     nodes, sizes = tree
     inner, end, by_position, zero_sum = pay
@@ -178,22 +226,30 @@ def _pay_by_size(tree: _Tree, pay: Pay, drawn: Floats) -> float:
         while depth >= size:
             done = stack[depth]
             below[stack[depth - 1]] += below[done]
-            gain = below[done] + end[depth] + by_position[depth] * (spot - done - 1)
+            own = end[depth] + by_position[depth] * (spot - done - 1)
+            gain = below[done] + owed[nodes[done]] * own
             drawn[nodes[done]] = gain
             paid += gain
             depth -= 1
         if spot < len(nodes):
             depth = size
             stack[size] = spot
-            below[stack[size - 1]] += inner[size]
-            below[stack[(size + 1) // 2]] -= inner[size] / 2
-            below[stack[size // 2]] -= inner[size] / 2
+            due = owed[nodes[spot]] * inner[size]
+            below[stack[size - 1]] += due
+            below[stack[(size + 1) // 2]] -= due / 2
+            below[stack[size // 2]] -= due / 2
     return paid if zero_sum else 0.0
 
 
 @kernel
 def _pay_by_community(
-    tree: _Tree, order: Nodes, slots: Nodes, partition: Partition, members: Nodes, drawn: Floats
+    tree: _Tree,
+    order: Nodes,
+    slots: Nodes,
+    partition: Partition,
+    owed: Floats,
+    members: Nodes,
+    drawn: Floats,
 ) -> None:
     """Add to `drawn` what the tree's paths pay each slot, as `HitChances` says.
 
@@ -223,12 +279,12 @@ def _pay_by_community(
             present += members[c] == 0 or c == loners
             members[c] += 1
         heights[depth] = height
-        if spot:
-            charge_end(chances, loners, v, order[0], slots[target], drawn)
+        if spot and owed[target]:
+            due = owed[target] * between[present - 1]
             past_middle = heights[(depth + 1) // 2]
             for entry in range(heights[depth // 2], height):
                 c = community_of[entry]
-                share = between[present - 1] * (1.0 if entry >= past_middle else 0.5)
+                share = due * (1.0 if entry >= past_middle else 0.5)
                 drawn[slot_of[entry]] += share * within(partition, c, members[c])
     for entry in range(height):
         members[community_of[entry]] = 0

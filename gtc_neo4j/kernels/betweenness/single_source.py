@@ -36,11 +36,13 @@ def credit_paths(
     incoming: Arcs,
     leaves: Floats,
     credits: PathCredits,
+    radius: Floats,
     sources: Nodes,
 ) -> Floats:
     """The gains from the paths that start at these sources, in the rows NODE_GAIN and LEAF_GAIN.
 
-    `leaves` counts the leaves folded into each node. A gain may be OVERFLOWED.
+    `leaves` counts the leaves folded into each node, and `radius` is by source: longer paths are
+    left out. A gain may be OVERFLOWED.
     """
     node_count = len(leaves)
     gains = np.zeros((2, node_count))
@@ -49,7 +51,7 @@ def credit_paths(
     paths = np.empty(node_count)  # by cell: the shortest paths of that size to that node
     below = np.empty(node_count)  # by cell: what one such path earns further on
     for source in sources:
-        count = shortest_paths(outgoing, incoming, source, search)
+        count = shortest_paths(outgoing, incoming, source, radius[source], search)
         cells = _lay_out_bands(search, count, bands)
         paths = with_room(paths, 0, cells)
         below = with_room(below, 0, cells)

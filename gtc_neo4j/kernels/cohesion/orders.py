@@ -4,30 +4,11 @@ The edges are first sorted by the turn at which their later end joins. One flat 
 has few branches to mispredict, which on a sparse graph halves the time of a loop for each node.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from gtc_neo4j.kernels.support.arrays import Floats, Ints, Nodes
+from gtc_neo4j.kernels.support.arrays import Floats, Masks, Nodes
 from gtc_neo4j.kernels.support.compiling import kernel, leaf_kernel
-from gtc_neo4j.kernels.support.random import advanced, scrambled, uniform
-
-
-class Players(NamedTuple):
-    """A node has a copy in each of its communities. A semivalue has one community."""
-
-    node: Nodes  # by copy
-    grouped: Nodes  # the copies, community by community
-    firsts: Ints  # community c is grouped[firsts[c]:firsts[c + 1]]
-
-
-@leaf_kernel
-def _shuffle(items: Nodes, first: int, end: int, state: np.uint64) -> np.uint64:
-    for place in range(first, end - 1):
-        state = advanced(state)
-        other = place + int(uniform(state) * (end - place))
-        items[place], items[other] = items[other], items[place]
-    return state
+from gtc_neo4j.kernels.support.random import Roster, new_sort_space, shuffle_roster
 
 
 @leaf_kernel
@@ -67,17 +48,17 @@ def _join(in_turn: Nodes, worths: Floats, parent: Nodes, size: Nodes, gains: Flo
 
 
 @kernel
-def sum_orders(edges: Nodes, worths: Floats, players: Players, batch: tuple[int, int]) -> Floats:
-    """What each copy adds, summed over random orders; then each node's sum of squares.
+def sum_orders(edges: Nodes, worths: Floats, node: Nodes, roster: Roster, salts: Masks) -> Floats:
+    """What each copy adds, summed over an order for each salt; then each node's sum of squares.
 
-    `edges` has a row for each edge. The batch is a number of orders and a seed. In an order, a
-    community's copies come in a row. Only a node's first copy adds anything.
+    `edges` has a row for each edge, and `node` is by copy. In an order, a community's copies come
+    in a row. Only a node's first copy adds anything.
     """
-    node, grouped, firsts = players
-    count, seed = batch
+    grouped, firsts, _, _ = roster
     n = len(worths) - 1
-    grouped = grouped.copy()
-    communities = np.arange(len(firsts) - 1).astype(np.uint32)
+    communities = np.empty(len(firsts) - 1, np.uint32)
+    members = np.empty(len(node), np.uint32)
+    space = new_sort_space(len(node))
     turn = np.empty(n, np.uint32)  # by node; n until it joins
     joiner = np.empty(n, np.uint32)  # by turn: the copy
     parent = np.empty(n, np.uint32)
@@ -86,15 +67,13 @@ def sum_orders(edges: Nodes, worths: Floats, players: Players, batch: tuple[int,
     in_turn = np.empty_like(edges)
     sums = np.zeros(len(node) + n)
     squares = sums[len(node) :]
-    state = scrambled(np.uint64(seed))
-    for _ in range(count):
+    for salt in salts:
         turn[:] = n
         joined = 0
-        state = _shuffle(communities, 0, len(communities), state)
+        shuffle_roster(roster, salt, space, communities, members)
         for c in communities:
-            state = _shuffle(grouped, firsts[c], firsts[c + 1], state)
             for place in range(firsts[c], firsts[c + 1]):
-                copy = grouped[place]
+                copy = grouped[firsts[c] + members[place]]
                 if turn[node[copy]] == n:
                     turn[node[copy]], joiner[joined] = joined, copy
                     joined += 1

@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, Ints, Nodes
+from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, Ints, Masks, Nodes
 from gtc_neo4j.kernels.support.compiling import kernel, leaf_kernel
+from gtc_neo4j.kernels.support.random import hashed
 
 # The kinds of worth.
 UNIT, EDGES_PER_WEIGHT, NODE_WEIGHTS, NODE_WEIGHTS_MAX_EDGE = range(4)
@@ -234,24 +235,28 @@ def worth_if_connected(worth: Worth, members: Nodes, waiting: Flags, inside: Fla
 
 
 @kernel
-def draw_sets(worth: Worth, samples: int, seed: int) -> tuple[Flags, Floats]:
-    """Draw a size from 0..n, then a set of that size. Return the connected ones, with worths."""
-    np.random.seed(seed)
-    n = len(worth.node_weights)
+def draw_sets(worth: Worth, tokens: Masks, salts: Masks) -> tuple[Flags, Floats]:
+    """For each salt, draw a set. Return the connected ones, with their worths.
+
+    Each node joins with one chance, which is uniform. That makes all sizes from 0 to n alike.
+    """
+    n = len(tokens)
     kept = 0
-    sets = np.zeros((samples, n), np.bool_)  # [set, node]: whether it is a member
-    worths = np.empty(samples)
-    order = np.arange(n).astype(np.uint32)  # partly shuffled for each draw; the set is its start
+    sets = np.zeros((len(salts), n), np.bool_)  # [set, node]: whether it is a member
+    worths = np.empty(len(salts))
+    members = np.empty(n + 1, np.uint32)
     waiting = np.zeros(n, np.bool_)  # this and `inside` are space for `worth_if_connected`
     inside = np.zeros(n, np.bool_)
-    for _ in range(samples):
-        size = int(np.random.random() * (n + 1))
-        for i in range(size):
-            swap = i + int(np.random.random() * (n - i))
-            order[i], order[swap] = order[swap], order[i]
-        worths[kept] = worth_if_connected(worth, order[:size], waiting, inside) if size else np.nan
+    for salt in salts:
+        size = 0
+        for v in range(n):
+            members[size] = v
+            size += hashed(salt, ~tokens[v]) < salt
+        worths[kept] = (
+            worth_if_connected(worth, members[:size], waiting, inside) if size else np.nan
+        )
         if not np.isnan(worths[kept]):
-            for v in order[:size]:
+            for v in members[:size]:
                 sets[kept, v] = True
             kept += 1
     return sets[:kept], worths[:kept]

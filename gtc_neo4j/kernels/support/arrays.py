@@ -54,7 +54,7 @@ class Hits(NamedTuple):
     worths: Floats  # by set
 
 
-class Pay(NamedTuple):
+class Payoffs(NamedTuple):
     """What a shortest path pays, by its number of nodes. Tables are longer than any path."""
 
     inner: Floats  # to each inner node

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, Ints, Nodes
+from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Flags, Floats, Ints, Nodes
 from gtc_neo4j.kernels.support.compiling import inlined, kernel, leaf_kernel
 from gtc_neo4j.kernels.support.heap import place, pop
 from gtc_neo4j.kernels.support.vectors import prefetch
@@ -40,7 +40,7 @@ def new_search(arcs: Arcs) -> Search:
 
 
 @inlined
-def _extended(distance: float, weight: float) -> float:
+def extended(distance: float, weight: float) -> float:
     """The length of a path after one more arc.
 
     An arc too light to change the sum must still lengthen the path, or ties would form cycles.
@@ -127,7 +127,7 @@ def _dijkstra(arcs: Arcs, source: int, radius: float, most: int, search: Search)
         count += 1
         for arc in range(starts[v], starts[v + 1]):
             x = heads[arc]
-            farther = _extended(key, weights[arc])
+            farther = extended(key, weights[arc])
             if farther < distance[x] and farther <= radius:
                 distance[x] = farther
                 size += np.uint64(1)
@@ -139,12 +139,14 @@ def _dijkstra(arcs: Arcs, source: int, radius: float, most: int, search: Search)
 
 
 @kernel
-def shortest_paths(outgoing: Arcs, incoming: Arcs, source: int, search: Search) -> int:
-    """A full search that also fills `first` and `before`. Returns how many nodes it reached.
+def shortest_paths(
+    outgoing: Arcs, incoming: Arcs, source: int, radius: float, search: Search
+) -> int:
+    """A search that also fills `first` and `before`. Returns how many nodes it reached.
 
     Ties are judged once all distances are final, so they cannot depend on the order of the arcs.
     """
-    count = explore(outgoing, source, np.inf, EVERY_NODE, search)
+    count = explore(outgoing, source, radius, EVERY_NODE, search)
     starts = incoming.starts
     tails = incoming.heads
     weights = incoming.weights
@@ -164,7 +166,7 @@ def shortest_paths(outgoing: Arcs, incoming: Arcs, source: int, search: Search) 
         for arc in range(starts[x], starts[x + 1]):
             v = tails[arc]
             if distance[v] < here and (
-                not weighted or _extended(distance[v], weights[arc]) <= longest
+                not weighted or extended(distance[v], weights[arc]) <= longest
             ):
                 before[kept] = v
                 kept += np.uint64(1)
@@ -235,6 +237,55 @@ def reaches_over(arcs: Arcs, most: int) -> Flags:
 
 
 @kernel
+def reached_by_any(arcs: Arcs, sources: Nodes) -> Flags:
+    """By node: whether it is one of these distinct sources, or one of them has a path to it."""
+    starts = arcs.starts
+    heads = arcs.heads
+    is_reached = np.zeros(len(starts) - 1, np.bool_)
+    queue = np.empty(len(is_reached), np.uint32)
+    for i in range(len(sources)):
+        queue[i] = sources[i]
+        is_reached[sources[i]] = True
+    done = 0
+    count = len(sources)
+    while done < count < len(queue):
+        for arc in range(starts[queue[done]], starts[queue[done] + 1]):
+            if not is_reached[heads[arc]]:
+                is_reached[heads[arc]] = True
+                queue[count] = heads[arc]
+                count += 1
+        done += 1
+    return is_reached
+
+
+@kernel
+def near_radii(arcs: Arcs, most: int, most_steps: int, sources: Nodes) -> Floats:
+    """For each source, a radius that holds at most that many nodes, with that many arcs.
+
+    It lies halfway between two distances, so rounding cannot move a node across it.
+    """
+    search = new_search(arcs)
+    starts = arcs.starts
+    order = search.order
+    distance = search.distance
+    radii = np.zeros(len(sources))
+    for number, source in enumerate(sources):
+        count = explore(arcs, source, np.inf, most + 1, search)
+        steps = 0
+        for i in range(count):
+            nearer, here = distance[order[max(i - 1, 0)]], distance[order[i]]
+            if here > nearer * (1 + 100 * TOLERANCE):
+                radii[number] = (nearer + here) / 2
+            steps += starts[order[i] + 1] - starts[order[i]]
+            if steps > most_steps:
+                break
+        if count <= most and steps <= most_steps:
+            radii[number] = np.inf
+        forget(search, count)
+    return radii
+
+
+@kernel
 def all_pairs(outgoing: Arcs, incoming: Arcs) -> tuple[Floats, Floats]:
     """The matrices of distances and of numbers of shortest paths."""
     node_count = len(outgoing.starts) - 1
@@ -242,7 +293,7 @@ def all_pairs(outgoing: Arcs, incoming: Arcs) -> tuple[Floats, Floats]:
     paths = np.zeros((node_count, node_count))
     search = new_search(outgoing)
     for source in range(node_count):
-        count = shortest_paths(outgoing, incoming, source, search)
+        count = shortest_paths(outgoing, incoming, source, np.inf, search)
         count_paths(search, count, paths[source])
         for v in range(node_count):
             distances[source, v] = search.distance[v]

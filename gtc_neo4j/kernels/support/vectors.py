@@ -18,8 +18,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from gtc_neo4j.kernels.support.arrays import Floats
-from gtc_neo4j.kernels.support.compiling import kernel
-from gtc_neo4j.kernels.support.interpreting import STAND_INS
+from gtc_neo4j.kernels.support.compiling import IS_COMPILED, kernel
 
 LANES = 32
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -177,43 +176,13 @@ _define(operator.truediv, "fdiv")
 # What kernels call. Each is described at the function that it wraps.
 load = intrinsic(_load)
 store = intrinsic(_store)
-prefetch = intrinsic(_prefetch)
+prefetch = intrinsic(_prefetch) if IS_COMPILED else lambda _table, _index: None  # a mere hint
 filled = intrinsic(_filled)
 where = intrinsic(_where)
 less = intrinsic(_less)
 larger = intrinsic(_larger)
 least = intrinsic(_least)
 total = intrinsic(_total)
-
-_BITS = 1 << np.arange(LANES, dtype=np.int64)
-
-
-def _row(table: Floats, index: int) -> Floats:
-    first = int(index) * LANES
-    return table.reshape(-1)[first : first + LANES]
-
-
-def _total_by_halves(row: Floats) -> Any:
-    """In the order that LLVM takes, so that the last bit agrees too."""
-    while half := len(row) // 2:
-        row = row[:half] + row[half:]
-    return row[0]
-
-
-# The same in plain Python, where a row is an array.
-STAND_INS.update(
-    {
-        load: lambda table, index: _row(table, index).copy(),
-        store: lambda table, index, row: np.copyto(_row(table, index), row),
-        prefetch: lambda _table, _index: None,
-        filled: lambda number: np.full(LANES, number, np.float64),
-        where: lambda mask, a, b: np.where(_BITS & (int(mask) % 2**LANES), a, b),
-        less: lambda a, b: int(_BITS[a < b].sum()),
-        larger: lambda a, b: np.where(a > b, a, b),
-        least: np.min,
-        total: _total_by_halves,
-    }
-)
 
 
 @kernel

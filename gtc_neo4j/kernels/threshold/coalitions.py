@@ -49,11 +49,13 @@ def marginal_votes(
     loads = np.zeros((len(members), 3))  # by community: _ALL, _DRAWN and _NEXT, into u
     copy_of_u = np.full(len(members), -1, np.int64)  # by community
     for u in range(len(worth)):
+        # Huge weights would swamp others in the sums. At the cutoff itself, rounding would decide.
+        heaviest = 2 * cutoffs[u]
         # The weight into u from the communities that were drawn, and from the next one by rank.
         leading = next_community = 0.0
         for arc in range(starts[u], starts[u + 1]):
             v = tails[arc]
-            weight = min(weights[arc], cutoffs[u])
+            weight = min(weights[arc], heaviest)
             leading += weight * is_leading[v]
             next_community += weight * is_next[v]
             for copy in range(copies[v], copies[v + 1]):
@@ -67,7 +69,7 @@ def marginal_votes(
         for arc in range(np.int64(starts[u]), np.int64(starts[u + 1]) + 1):
             itself = arc == starts[u + 1]
             v = u if itself else int(tails[arc] + 0)
-            weight = 0.0 if itself else min(weights[arc], cutoffs[u])
+            weight = 0.0 if itself else min(weights[arc], heaviest)
             for copy in range(copies[v], copies[v + 1]):
                 c = community[copy]
                 gives_way = community_rank[c] < communities

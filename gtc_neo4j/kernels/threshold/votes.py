@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtc_neo4j.kernels.support.arrays import Arcs, Floats, Ints, Nodes
+from gtc_neo4j.kernels.support.arrays import Arcs, Floats, Ints, Masks, Nodes
 from gtc_neo4j.kernels.support.compiling import inlined, kernel
+from gtc_neo4j.kernels.support.random import new_sort_space, shuffle
 
 _NO_BUDGET = 2**62
 # The rows of the result of `sample_orders`.
@@ -107,23 +108,24 @@ def with_arcs(table: Floats, count: int, units: Ints) -> Floats:
 
 @kernel
 def sample_orders(
-    weights: Floats, cutoff: float, present: Floats, samples: int, seed: int
+    weights: Floats, cutoff: float, present: Floats, tokens: Masks, salts: Masks
 ) -> Floats:
-    """Unbiased credits from random orders of the arcs, in the rows SUMS and SQUARES.
+    """Unbiased credits from an order of the arcs for each salt, in the rows SUMS and SQUARES.
 
     Every losing prefix of an order credits every later arc that would tip it, not just the next
     one, which cuts the variance by about the degree.
     """
-    np.random.seed(seed)
     degree = len(weights)
     sums = np.zeros((2, degree + 1))
-    order = np.arange(degree)  # shuffled only as far as its prefixes lose
+    order = np.empty(degree, np.uint32)
+    space = new_sort_space(degree)
     place = np.empty(degree, np.int64)  # by arc: how many prefixes lack it
     gap = np.empty(degree + 1)  # [j]: the weight that the first j arcs are short of the cutoff
     below = np.zeros(degree + 2)  # [j]: the chance that fewer than j tails are present
     for j in range(degree + 1):
         below[j + 1] = below[j] + present[j]
-    for _ in range(samples):
+    for salt in salts:
+        shuffle(tokens, salt, space, order)
         place[:] = degree
         losing = 0  # how many prefixes lose, counting the empty one
         missing = cutoff
@@ -132,9 +134,7 @@ def sample_orders(
             losing += 1
             if losing > degree:
                 break
-            swap = losing - 1 + int(np.random.random() * (degree - losing + 1))
-            arc = order[swap]
-            order[swap], order[losing - 1] = order[losing - 1], arc
+            arc = order[losing - 1]
             place[arc] = losing
             missing -= weights[arc]
         tipped = losing  # the shortest prefix that the arc in hand tips

@@ -1,0 +1,115 @@
+"""Explaining one node's score."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtc_neo4j.analysis.measure import AboutMeasure, Measure
+from gtc_neo4j.engine.problem import Problem
+from gtc_neo4j.errors import InputError
+from gtc_neo4j.games import EXPLAINABLE
+from gtc_neo4j.graph.columns import plain
+from gtc_neo4j.graph.communities import community_totals
+from gtc_neo4j.graph.data import GraphData
+from gtc_neo4j.kernels.support.arrays import Floats
+from gtc_neo4j.options import refuse_ignored
+from gtc_neo4j.spelling import spell
+
+_NOISE = 1e-13  # as a share of the largest entry; terms that cancel leave about this much
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Explanation:
+    """Where one node's score comes from. Nodes that play no part are left out of the Series.
+
+    sources: by node, the part of the score that is earned from it; largest first.
+    community_sources: the same by community, under values that use communities; else None.
+    substitutes: by node, the interaction index: what it and this node add to a group together,
+        less what they add apart. The most negative come first, and could best stand in for this
+        one. None under values that use communities.
+    stderr: the standard error of the score if it is not `exact`; else None.
+    """
+
+    node: Any
+    game: str
+    value: str
+    score: float
+    sources: "pd.Series[float]"
+    community_sources: "pd.Series[float] | None"
+    substitutes: "pd.Series[float] | None"
+    exact: bool
+    stderr: float | None
+    orientation: str
+    counts: dict[str, int]
+    seconds: float
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        score = f"{'' if self.exact else 'about '}{self.score:,.6g}"
+        return f"<Explanation: {self.node!r} scores {score} in {self.game} under {self.value}>"
+
+
+@dataclass(frozen=True)
+class Explaining(AboutMeasure[Explanation]):
+    node: Any
+    as_text: bool  # it is named as on a command line
+
+    @classmethod
+    def of(
+        cls, game: str, given: Mapping[str, Any], node: Any, as_text: bool = False
+    ) -> "Explaining":
+        measure = Measure.of(game, given)
+        if not measure.game.explain:
+            raise InputError(f"Scores can be explained in {', '.join(EXPLAINABLE)}.")
+        refuse_ignored(
+            measure.options, ("normalize",), "on an explanation, which is of the raw score"
+        )
+        refuse_ignored(
+            measure.options, ("error",), f"on an explanation, which takes {spell('samples')}"
+        )
+        return cls(measure, node, as_text)
+
+    def compute(self, graph: GraphData) -> Explanation:
+        (position,) = graph.players.positions([self.node], as_text=self.as_text).tolist()
+        with self.measure.posed(graph) as problem:
+            return explain_in(self.measure, problem, position)
+
+
+def explain_in(measure: Measure, problem: Problem, position: int) -> Explanation:
+    began, graph = time.perf_counter(), problem.graph
+    assert measure.game.explain is not None
+    parts = measure.game.explain(problem, position)
+    sources = _listed(graph, parts.sources, "credit").sort_values(ascending=False, kind="stable")
+    substitutes = by_community = None
+    if parts.interactions is not None:
+        parts.interactions[position] = 0.0
+        substitutes = _listed(graph, parts.interactions, "interaction").sort_values(kind="stable")
+    if problem.communities:
+        by_copy = problem.communities.shared_out(parts.sources)
+        by_community = community_totals(problem.communities, graph.nodes, by_copy)
+        by_community = by_community[by_community != 0].rename("credit")
+    return Explanation(
+        node=plain(graph.nodes[position]),
+        game=measure.game.name,
+        value=measure.value.name,
+        score=float(sources.sum()),
+        sources=sources,
+        community_sources=by_community,
+        substitutes=substitutes,
+        exact=parts.variance is None,
+        stderr=None if parts.variance is None else float(np.sqrt(parts.variance)),
+        orientation=graph.orientation,
+        counts=graph.counts() | problem.counts,
+        seconds=time.perf_counter() - began,
+        notes=problem.all_notes(),
+    )
+
+
+def _listed(graph: GraphData, by_node: Floats, name: str) -> "pd.Series[float]":
+    cancels = by_node.min() < 0 < by_node.max()
+    kept = np.abs(by_node) > cancels * _NOISE * np.abs(by_node).max()
+    return pd.Series(by_node[kept], graph.nodes[kept], name=name)

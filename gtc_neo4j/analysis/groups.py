@@ -1,0 +1,179 @@
+"""The best group of a given size: checking the request, and the result."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtc_neo4j.analysis.base import OutputColumn
+from gtc_neo4j.analysis.measure import AboutMeasure, GameName, Measure
+from gtc_neo4j.engine.groups.greedy import Choice, Constraints
+from gtc_neo4j.errors import InputError, counted
+from gtc_neo4j.games import CHOOSABLE, GAMES
+from gtc_neo4j.graph.data import GraphData
+from gtc_neo4j.kernels.support.arrays import Floats
+from gtc_neo4j.options import (
+    NOT_FOR_ONE_GROUP,
+    GroupOptions,
+    MeasureOptions,
+    Predicate,
+    refuse_ignored,
+)
+from gtc_neo4j.spelling import spell
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Group:
+    """The best group that was found.
+
+    members: in the order of their gains.
+    gains: by member, what it adds to those before it. They sum to `worth`.
+    worth: what the group is worth. If `exact` is False it is an estimate, with `stderr`.
+    bound: no group that meets the request is worth more. None where that cannot be proved.
+    top_by_score, top_worth: the nodes with the highest Shapley scores, and their worth as a group.
+        They are computed on first use, which can take longer than finding the group did.
+    """
+
+    game: str
+    members: list[Any]
+    gains: "pd.Series[float]"
+    worth: float
+    exact: bool
+    stderr: float | None
+    bound: float | None
+    orientation: str
+    counts: dict[str, int]
+    seconds: float
+    notes: tuple[str, ...] = ()
+    _rank: Callable[[], tuple[list[Any], float]]
+
+    @cached_property
+    def _ranked(self) -> tuple[list[Any], float]:
+        return self._rank()
+
+    @property
+    def top_by_score(self) -> list[Any]:
+        return self._ranked[0]
+
+    @property
+    def top_worth(self) -> float:
+        return self._ranked[1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the ranking itself, and not the means to compute it."""
+        return vars(self) | {"_ranked": self._ranked, "_rank": None}
+
+    def __repr__(self) -> str:
+        worth = f"{'' if self.exact else 'about '}{self.worth:,.6g}"
+        return f"<Group: {counted(len(self.members), 'node')}, worth {worth} in {self.game}>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each member: its rank from 1, its gain, and the worth up to it."""
+        ranks = np.arange(1, len(self.members) + 1)
+        return pd.DataFrame({"rank": ranks, "gain": self.gains, "worth": self.gains.cumsum()})
+
+
+@dataclass(frozen=True)
+class GroupSearch(AboutMeasure[Group]):
+    request: GroupOptions
+    as_text: bool = False  # nodes are named as on a command line
+
+    @classmethod
+    def of(
+        cls, name: GameName, given: Mapping[str, Any], *, as_text: bool = False
+    ) -> "GroupSearch":
+        request = GroupOptions.pick(given)
+        options = {key: each for key, each in given.items() if key not in GroupOptions.specs()}
+        refuse_ignored(MeasureOptions.pick(options), NOT_FOR_ONE_GROUP, "on the best group")
+        if callable(name) or name in [each for each in GAMES if each not in CHOOSABLE]:
+            raise InputError(f"The best group can be found for {', '.join(CHOOSABLE)}.")
+        measure = Measure.of(name, options, samples_anyway=True)
+        if not measure.game.samples_groups:
+            reason = f"on the best group in {name}, which is not sampled"
+            refuse_ignored(measure.options, ("samples", "seed"), reason)
+        if request.size is None:
+            raise InputError(f"Give the number of members with {spell('size')}.")
+        return cls(measure, request, as_text)
+
+    def given(self) -> dict[str, Any]:
+        return self.measure.given() | self.request.given()
+
+    @property
+    def columns(self) -> tuple[OutputColumn, ...]:
+        names = self.measure.game.name, "best-group"
+        return (OutputColumn("place", int, lambda group: group.to_frame()["rank"], names),)
+
+    def compute(self, graph: GraphData) -> Group:
+        return self.compare(graph, {})[0]
+
+    def compare(
+        self, graph: GraphData, rankings: Mapping[str, Floats]
+    ) -> tuple[Group, dict[str, Floats]]:
+        """The group; and for each ranking, the worth of its top node, its top two, and so on."""
+        began, game = time.perf_counter(), self.measure.game
+        graph, order = graph.in_key_order()  # of two nodes that gain alike, the first is taken
+        constraints = self._constraints(graph)
+        assert game.select is not None
+        with self.measure.posed(graph) as problem:
+            choice = game.select(problem, constraints)
+            gains = _gains(choice)
+            curves = {
+                name: choice.curve(constraints.best_by(each[order]))
+                for name, each in rankings.items()
+            }
+
+        def rank() -> tuple[list[Any], float]:
+            with problem.executor:
+                top = constraints.best_by(choice.scores())
+                return graph.players.keys[top].tolist(), float(choice.curve(top)[-1])
+
+        members = graph.players.keys[choice.picked.members]
+        group = Group(
+            game=game.name,
+            members=members.tolist(),
+            gains=pd.Series(gains + 0.0, members, name="gain"),
+            worth=float(gains.sum()),
+            exact=choice.stderr is None,
+            stderr=choice.stderr,
+            bound=None if choice.picked.bound is None else float(choice.picked.bound),
+            _rank=rank,
+            orientation=graph.orientation,
+            counts=graph.counts() | problem.counts,
+            seconds=time.perf_counter() - began,
+            notes=problem.all_notes(),
+        )
+        return group, curves
+
+    def _constraints(self, graph: GraphData) -> Constraints:
+        request = self.request
+        assert request.size is not None
+        included = pd.unique(graph.players.positions(request.include or [], as_text=self.as_text))
+        allowed = np.full(len(graph.players), request.candidates is None)
+        allowed[graph.players.positions(request.candidates or [], as_text=self.as_text)] = True
+        if request.candidate_where:
+            allowed &= graph.node_column(Predicate(request.candidate_where)) == 1
+        allowed[included] = False
+        if len(included) > request.size:
+            raise InputError(
+                f"{spell('include')} names {len(included):,} nodes, but the group has only "
+                f"{request.size:,}. Raise {spell('size')}."
+            )
+        if (available := len(included) + int(allowed.sum())) < request.size:
+            raise InputError(
+                f"A group of {request.size:,} cannot be made from "
+                f"{counted(available, 'possible member')}. Lower {spell('size')}."
+            )
+        return Constraints(request.size, included, allowed)
+
+
+def _gains(choice: Choice) -> Floats:
+    """The sample that a group was chosen by flatters it, so its gains are scaled to a fresh one."""
+    gains = choice.picked.gains
+    if choice.stderr is None:
+        return gains
+    curve = choice.curve(choice.picked.members)
+    return gains * (curve[-1] / gains.sum()) if gains.sum() > 0 else np.diff(curve, prepend=0.0)

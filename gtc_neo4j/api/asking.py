@@ -1,0 +1,121 @@
+"""The one way from a request to its answer, for the functions, `Database` and the command line."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache
+from typing import Any
+
+from gtc_neo4j.analysis.explanations import Explaining, Explanation
+from gtc_neo4j.analysis.groups import Group, GroupSearch
+from gtc_neo4j.analysis.measure import GameName, Measure
+from gtc_neo4j.analysis.questions import GroupWorth, Trial
+from gtc_neo4j.analysis.result import Estimate, Result
+from gtc_neo4j.analysis.survey import Survey
+from gtc_neo4j.database.connection import Connection
+from gtc_neo4j.errors import InputError, require_extra
+from gtc_neo4j.files.text import FilePath, check_writable, replacing
+from gtc_neo4j.jobs.job import analysis_options
+from gtc_neo4j.jobs.outcome import Done
+from gtc_neo4j.jobs.sources import InDatabase, InFiles, Source
+from gtc_neo4j.options import (
+    DECLARED,
+    ConnectionOptions,
+    FileOptions,
+    GroupOptions,
+    Kind,
+    MeasureOptions,
+    Options,
+    Outputs,
+    Spec,
+    WriteOptions,
+    refuse_unknown,
+    subset,
+)
+from gtc_neo4j.spelling import spell
+
+__all__ = ["Done", "Source"]  # which the command line gets back
+Given = Mapping[str, Any]
+
+
+@contextmanager
+def opened(file: str | None, given: Given) -> Iterator[Source]:
+    """The source of a command: its file, or else the database."""
+    with ExitStack() as stack:
+
+        @cache
+        def connect() -> Connection:
+            return stack.enter_context(closing(Connection(ConnectionOptions.pick(given))))
+
+        source: Source = InDatabase(connect, (*InDatabase.takes, *ConnectionOptions.specs()))
+        reason = f"without {spell('file')}"
+        if file:
+            source = InFiles(file, given)
+            reason = f"with {spell('file')}. To work in a database, first put the file there with "
+            reason += "`gtc load`"
+        usable = {*source.takes, *MeasureOptions.specs(), *GroupOptions.specs()}
+        for name in given.keys() - usable:
+            raise InputError(f"{spell(name)} has no effect {reason}.")
+        source.as_text = True
+        yield source
+
+
+def _own(source: Source, game: GameName, given: Given, *more: type[Options]) -> dict[str, Any]:
+    """The options that are not the source's."""
+    known = set(source.takes).union(MeasureOptions.specs(), *(group.specs() for group in more))
+    for name in sorted(given.keys() & DECLARED.keys() - known):
+        if name in ("orientation", *FileOptions.specs()):
+            raise InputError(
+                f"{name} belongs to the graph, not to the measure. Give it to "
+                "gtc.Graph.from_pandas, gtc.Graph.from_networkx, gtc.read_graph or db.project."
+            )
+    refuse_unknown(given, also=known)
+    if given.get("candidate_where") and not isinstance(source, InDatabase):
+        raise InputError(
+            f"{spell('candidate_where')} needs a database. Give {spell('candidates')}."
+        )
+    return analysis_options(game, given)
+
+
+def score(source: Source, game: GameName, given: Given, shown: Sequence[str] = ()) -> Done[Result]:
+    return source.answer(Measure.of(game, _own(source, game, given)), given, shown)
+
+
+def best_group(source: Source, game: str, given: Given, shown: Sequence[str] = ()) -> Done[Group]:
+    options = _own(source, game, given, GroupOptions)
+    return source.answer(GroupSearch.of(game, options, as_text=source.as_text), given, shown)
+
+
+def explain(source: Source, game: str, node: Any, given: Given) -> Explanation:
+    analysis = Explaining.of(game, _own(source, game, given), node, source.as_text)
+    return source.answer(analysis, given).result
+
+
+def group_worth(source: Source, game: GameName, group: Iterable[Any], given: Given) -> float:
+    analysis = GroupWorth.of(game, _own(source, game, given), group, source.as_text)
+    return source.answer(analysis, given).result
+
+
+def estimate(source: Source, game: GameName, given: Given) -> Estimate:
+    """It takes the options of a run, but writes nothing."""
+    trial, writing = Trial(Measure.of(game, _own(source, game, given))), (Outputs, WriteOptions)
+    reading = {name: given[name] for name in given.keys() - subset(given, *writing).keys()}
+    return source.answer(trial, reading).result
+
+
+def save_report(
+    source: Source, game: GameName, path: FilePath, size: int | None, resilience: bool, given: Given
+) -> Result:
+    require_extra("report", "The report", "matplotlib", "jinja2")
+    from gtc_neo4j.report.page import render_report
+
+    options = _own(source, game, given)
+    size = None if size is None else Spec(Kind.INTEGER, "", least=0).checked("size", size)
+    if not str(path).lower().endswith((".html", ".htm")):
+        raise InputError(f"The report is a web page, so end {path} in .html.")
+    check_writable(path)
+    survey = Survey.of(game, options, source.has_communities(given), size, resilience)
+    findings = source.answer(survey, given).result
+    page = render_report(findings, source.graph, source.captions, source.name)
+    with replacing(path) as draft:
+        draft.write_text(page, encoding="utf-8")
+    return findings.result
