@@ -19,6 +19,7 @@ from benchmarks import (
     scaling,
     startup,
     steadiness,
+    traffic,
 )
 from benchmarks.graphs import Graphs
 
@@ -27,6 +28,9 @@ SUITES = {
     "weighted": peers.weighted,
     "closeness": peers.closeness,
     "agreement": peers.agreement,
+    "traffic": traffic.against_igraph,
+    "one-target": traffic.to_one_target,
+    "large-relationships": traffic.through_neo4j,
     "values": scaling.values,
     "sizes": scaling.sizes,
     "games": scaling.games,

@@ -51,7 +51,8 @@ def shaped(shape, nodes):
     for v, data in graph.nodes(data=True):
         data["team"] = v * teams // nodes
         data["size"] = float(np.exp(3 * random.normal())) if is_heavy else 1.0
-    for _, _, data in graph.edges(data=True):
+    for v, u, data in graph.edges(data=True):
+        data["team"] = graph.nodes[min(v, u)]["team"]
         data["w"] = int(random.choice([1, 2, 3, 50])) if is_heavy else 1
         data["chance"] = float(random.choice([0.002, 0.3])) if is_heavy else 0.3
     return graph
@@ -116,6 +117,7 @@ class Case:
 
 
 _SOURCES, _WEIGHTS, _SIZES = {"samples": 64}, {"weight": "w"}, {"node_weight": "size"}
+_TRIPS, _LINKS = {"samples": 1_000}, {"players": "relationships"}
 _UNDIRECTED = tuple(shape for shape in SHAPES if "directed" not in shape)
 _BETWEENNESS = _by_formula("betweenness")
 CASES = [
@@ -136,6 +138,15 @@ CASES = [
         _by_formula("path-betweenness"),
         _WEIGHTS,
         families=("ordered",),
+    ),
+    Case("traffic", "traffic", _TRIPS, _by_formula("traffic"), _WEIGHTS | _SIZES, nodes=100),
+    Case(
+        "traffic, relationships",
+        "traffic",
+        _TRIPS,
+        _by_formula("traffic"),
+        _WEIGHTS | _LINKS | {"sources": range(50)},
+        nodes=100,
     ),
     Case("closeness", "closeness", _SOURCES, _by_formula("closeness"), _WEIGHTS | _SIZES),
     Case("reach", "reach", {"samples": 32}, _by_formula("reach"), {"cutoff": 12} | _SIZES),

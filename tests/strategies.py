@@ -48,3 +48,22 @@ def karate():
     graph = nx.karate_club_graph()
     nx.set_edge_attributes(graph, nx.get_edge_attributes(graph, "weight"), "w")
     return graph
+
+
+@st.composite
+def multigraphs(draw, directed=None, most_nodes=6, most_edges=8):
+    """With parallel relationships, which have the properties `w`, `team`, `topics` and `cost`."""
+    directed = draw(st.booleans()) if directed is None else directed
+    random = draw(st.randoms(use_true_random=True))
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+
+    def properties():
+        topics = random.sample("ABC", random.choice([1, 1, 2]))
+        return {"team": random.choice("AABBC"), "topics": topics, "cost": random.randint(0, 4)}
+
+    for node in range(random.randint(3, most_nodes)):
+        graph.add_node(node, size=random.choice([0, 0.5, 1, 3]) if node > 1 else 2, **properties())
+    for _ in range(random.randint(2, most_edges)):
+        ends = random.sample(list(graph), 2)
+        graph.add_edge(*ends, w=random.choice([0.1, 0.1, 0.2, 0.3]), **properties())
+    return graph

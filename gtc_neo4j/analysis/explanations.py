@@ -12,7 +12,6 @@ from gtc_neo4j.analysis.measure import AboutMeasure, Measure
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.games import EXPLAINABLE
-from gtc_neo4j.graph.columns import plain
 from gtc_neo4j.graph.communities import community_totals
 from gtc_neo4j.graph.data import GraphData
 from gtc_neo4j.kernels.support.arrays import Floats
@@ -27,8 +26,8 @@ class Explanation:
     """Where one node's score comes from. Nodes that play no part are left out of the Series.
 
     sources: by node, the part of the score that is earned from it; largest first.
-    community_sources: the same by community, under values that use communities; else None.
-    substitutes: by node, the interaction index: what it and this node add to a group together,
+    community_sources: the same by community, where all nodes are in communities; else None.
+    substitutes: by player, the interaction index: what it and this one add to a group together,
         less what they add apart. The most negative come first, and could best stand in for this
         one. None under values that use communities.
     stderr: the standard error of the score if it is not `exact`; else None.
@@ -74,8 +73,8 @@ class Explaining(AboutMeasure[Explanation]):
         return cls(measure, node, as_text)
 
     def compute(self, graph: GraphData) -> Explanation:
-        (position,) = graph.players.positions([self.node], as_text=self.as_text).tolist()
         with self.measure.posed(graph) as problem:
+            (position,) = problem.players.positions([self.node], as_text=self.as_text).tolist()
             return explain_in(self.measure, problem, position)
 
 
@@ -83,17 +82,20 @@ def explain_in(measure: Measure, problem: Problem, position: int) -> Explanation
     began, graph = time.perf_counter(), problem.graph
     assert measure.game.explain is not None
     parts = measure.game.explain(problem, position)
-    sources = _listed(graph, parts.sources, "credit").sort_values(ascending=False, kind="stable")
+    sources = _listed(graph.nodes, parts.sources, "credit").sort_values(
+        ascending=False, kind="stable"
+    )
     substitutes = by_community = None
     if parts.interactions is not None:
         parts.interactions[position] = 0.0
-        substitutes = _listed(graph, parts.interactions, "interaction").sort_values(kind="stable")
-    if problem.communities:
+        substitutes = _listed(problem.players.keys, parts.interactions, "interaction")
+        substitutes = substitutes.sort_values(kind="stable")
+    if problem.communities and problem.players is graph.players:
         by_copy = problem.communities.shared_out(parts.sources)
         by_community = community_totals(problem.communities, graph.nodes, by_copy)
         by_community = by_community[by_community != 0].rename("credit")
     return Explanation(
-        node=plain(graph.nodes[position]),
+        node=problem.players.keys[position : position + 1].tolist()[0],
         game=measure.game.name,
         value=measure.value.name,
         score=float(sources.sum()),
@@ -109,7 +111,7 @@ def explain_in(measure: Measure, problem: Problem, position: int) -> Explanation
     )
 
 
-def _listed(graph: GraphData, by_node: Floats, name: str) -> "pd.Series[float]":
+def _listed(keys: "pd.Index[Any]", by_node: Floats, name: str) -> "pd.Series[float]":
     cancels = by_node.min() < 0 < by_node.max()
     kept = np.abs(by_node) > cancels * _NOISE * np.abs(by_node).max()
-    return pd.Series(by_node[kept], graph.nodes[kept], name=name)
+    return pd.Series(by_node[kept], keys[kept], name=name)

@@ -11,16 +11,21 @@ import pandas as pd
 
 from gtc_neo4j.analysis.base import OutputColumn
 from gtc_neo4j.analysis.measure import AboutMeasure, GameName, Measure
+from gtc_neo4j.analysis.result import noun_of
+from gtc_neo4j.engine.game import CANDIDATE_OPTIONS
 from gtc_neo4j.engine.groups.greedy import Choice, Constraints
+from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.errors import InputError, counted
 from gtc_neo4j.games import CHOOSABLE, GAMES
 from gtc_neo4j.graph.data import GraphData
-from gtc_neo4j.kernels.support.arrays import Floats
+from gtc_neo4j.graph.picking import picked
+from gtc_neo4j.graph.players import Players
+from gtc_neo4j.graph.relationships import types_of
+from gtc_neo4j.kernels.support.arrays import Column, Floats
 from gtc_neo4j.options import (
     NOT_FOR_ONE_GROUP,
     GroupOptions,
     MeasureOptions,
-    Predicate,
     refuse_ignored,
 )
 from gtc_neo4j.spelling import spell
@@ -30,7 +35,7 @@ from gtc_neo4j.spelling import spell
 class Group:
     """The best group that was found.
 
-    members: in the order of their gains.
+    members: in the order of their gains. A relationship is (source, target, key).
     gains: by member, what it adds to those before it. They sum to `worth`.
     worth: what the group is worth. If `exact` is False it is an estimate, with `stderr`.
     bound: no group that meets the request is worth more. None where that cannot be proved.
@@ -50,6 +55,7 @@ class Group:
     seconds: float
     notes: tuple[str, ...] = ()
     _rank: Callable[[], tuple[list[Any], float]]
+    _types: Column | None = None
 
     @cached_property
     def _ranked(self) -> tuple[list[Any], float]:
@@ -69,17 +75,21 @@ class Group:
 
     def __repr__(self) -> str:
         worth = f"{'' if self.exact else 'about '}{self.worth:,.6g}"
-        return f"<Group: {counted(len(self.members), 'node')}, worth {worth} in {self.game}>"
+        size = counted(len(self.members), noun_of(self.gains.index))
+        return f"<Group: {size}, worth {worth} in {self.game}>"
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each member: its rank from 1, its gain, and the worth up to it."""
         ranks = np.arange(1, len(self.members) + 1)
-        return pd.DataFrame({"rank": ranks, "gain": self.gains, "worth": self.gains.cumsum()})
+        parts = {"type": self._types, "rank": ranks, "gain": self.gains}
+        parts["worth"] = self.gains.cumsum()
+        return pd.DataFrame({name: each for name, each in parts.items() if each is not None})
 
 
 @dataclass(frozen=True)
 class GroupSearch(AboutMeasure[Group]):
     request: GroupOptions
+    candidates: MeasureOptions  # unless they are the game's players
     as_text: bool = False  # nodes are named as on a command line
 
     @classmethod
@@ -91,16 +101,18 @@ class GroupSearch(AboutMeasure[Group]):
         refuse_ignored(MeasureOptions.pick(options), NOT_FOR_ONE_GROUP, "on the best group")
         if callable(name) or name in [each for each in GAMES if each not in CHOOSABLE]:
             raise InputError(f"The best group can be found for {', '.join(CHOOSABLE)}.")
+        own = GAMES[name].options if name in GAMES else ()
+        among = {key: options.pop(key, None) for key in CANDIDATE_OPTIONS if key not in own}
         measure = Measure.of(name, options, samples_anyway=True)
         if not measure.game.samples_groups:
             reason = f"on the best group in {name}, which is not sampled"
             refuse_ignored(measure.options, ("samples", "seed"), reason)
         if request.size is None:
             raise InputError(f"Give the number of members with {spell('size')}.")
-        return cls(measure, request, as_text)
+        return cls(measure, request, MeasureOptions(**among), as_text)
 
     def given(self) -> dict[str, Any]:
-        return self.measure.given() | self.request.given()
+        return self.measure.given() | self.request.given() | self.candidates.given()
 
     @property
     def columns(self) -> tuple[OutputColumn, ...]:
@@ -111,27 +123,27 @@ class GroupSearch(AboutMeasure[Group]):
         return self.compare(graph, {})[0]
 
     def compare(
-        self, graph: GraphData, rankings: Mapping[str, Floats]
+        self, graph: GraphData, rankings: Mapping[str, "pd.Series[float]"]
     ) -> tuple[Group, dict[str, Floats]]:
         """The group; and for each ranking, the worth of its top node, its top two, and so on."""
         began, game = time.perf_counter(), self.measure.game
-        graph, order = graph.in_key_order()  # of two nodes that gain alike, the first is taken
-        constraints = self._constraints(graph)
+        graph = graph.in_key_order()[0]  # of two players that gain alike, the first is taken
         assert game.select is not None
-        with self.measure.posed(graph) as problem:
+        with self.measure.posed(graph, in_order=True) as problem:
+            players, constraints = problem.players, self._constraints(problem)
             choice = game.select(problem, constraints)
             gains = _gains(choice)
             curves = {
-                name: choice.curve(constraints.best_by(each[order]))
+                name: choice.curve(constraints.best_by(_by_player(players, each)))
                 for name, each in rankings.items()
             }
 
         def rank() -> tuple[list[Any], float]:
             with problem.executor:
                 top = constraints.best_by(choice.scores())
-                return graph.players.keys[top].tolist(), float(choice.curve(top)[-1])
+                return players.keys[top].tolist(), float(choice.curve(top)[-1])
 
-        members = graph.players.keys[choice.picked.members]
+        members = players.keys[choice.picked.members]
         group = Group(
             game=game.name,
             members=members.tolist(),
@@ -141,26 +153,32 @@ class GroupSearch(AboutMeasure[Group]):
             stderr=choice.stderr,
             bound=None if choice.picked.bound is None else float(choice.picked.bound),
             _rank=rank,
-            orientation=graph.orientation,
+            _types=types_of(players.only(choice.picked.members)),
+            orientation=problem.graph.orientation,
             counts=graph.counts() | problem.counts,
             seconds=time.perf_counter() - began,
             notes=problem.all_notes(),
         )
         return group, curves
 
-    def _constraints(self, graph: GraphData) -> Constraints:
-        request = self.request
+    def _constraints(self, problem: Problem) -> Constraints:
+        request, players = self.request, problem.players
         assert request.size is not None
-        included = pd.unique(graph.players.positions(request.include or [], as_text=self.as_text))
-        allowed = np.full(len(graph.players), request.candidates is None)
-        allowed[graph.players.positions(request.candidates or [], as_text=self.as_text)] = True
-        if request.candidate_where:
-            allowed &= graph.node_column(Predicate(request.candidate_where)) == 1
+        included = pd.unique(players.named(request.include or [], as_text=self.as_text))
+        allowed = picked(
+            problem.graph,
+            self.candidates,
+            "candidate",
+            players,
+            as_text=self.as_text,
+            may_be_none=True,
+        )
+        allowed = np.ones(len(players), np.bool_) if allowed is None else allowed
         allowed[included] = False
         if len(included) > request.size:
             raise InputError(
-                f"{spell('include')} names {len(included):,} nodes, but the group has only "
-                f"{request.size:,}. Raise {spell('size')}."
+                f"{spell('include')} names {counted(len(included), players.whole.noun)}, but the "
+                f"group has only {request.size:,}. Raise {spell('size')}."
             )
         if (available := len(included) + int(allowed.sum())) < request.size:
             raise InputError(
@@ -168,6 +186,12 @@ class GroupSearch(AboutMeasure[Group]):
                 f"{counted(available, 'possible member')}. Lower {spell('size')}."
             )
         return Constraints(request.size, included, allowed)
+
+
+def _by_player(players: Players, scores: "pd.Series[float]") -> Floats:
+    places, values = players.find(scores.index), np.full(len(players), -np.inf)
+    values[places[places >= 0]] = scores.to_numpy()[places >= 0]
+    return values
 
 
 def _gains(choice: Choice) -> Floats:

@@ -92,7 +92,10 @@ def _series(scores: object) -> "pd.Series[Any]":
 
 def _keys(index: "pd.Index[Any]") -> list[Any]:
     if isinstance(index, pd.MultiIndex):
-        raise InputError("The scores have a MultiIndex. Index them by one property's values.")
+        raise InputError(
+            "The scores have a MultiIndex. Index them by one property's values. To store scores "
+            "on relationships, compute them with db.run."
+        )
     keys = [columns.plain(key) for key in index.tolist()]
     if unfit := [key for key in keys if not _can_be_key(key)]:
         raise InputError(

@@ -32,9 +32,12 @@ from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.communities import Communities, stored_communities
 from gtc_neo4j.graph.data import Caution, GraphData
 from gtc_neo4j.graph.detection import DETECTION_OPTIONS, detected_communities, numbered
+from gtc_neo4j.graph.players import Players
+from gtc_neo4j.graph.relationships import types_of
 from gtc_neo4j.kernels.support.compiling import on_compile
 from gtc_neo4j.options import (
     DECLARED,
+    RELATIONSHIPS,
     MeasureOptions,
     check_rules,
     refuse_ignored,
@@ -92,6 +95,13 @@ def _errors_of(result: Result) -> "pd.Series[float]":
     return 0.0 * result.scores.abs() if result.stderr is None else result.stderr
 
 
+def _on_relationships(game: Game) -> Game:
+    if "players" not in game.options:
+        names = ", ".join(name for name, each in GAMES.items() if "players" in each.options)
+        raise InputError(f"{game.name} scores only nodes. Relationships can be players in {names}.")
+    return game.on_relationships or game
+
+
 def no_communities() -> InputError:
     return InputError(
         f"This value needs communities. Give {spell('community', like='PROPERTY')}, "
@@ -101,8 +111,15 @@ def no_communities() -> InputError:
 
 
 def communities_by(
-    graph: GraphData, options: MeasureOptions, game: Game, start: Start | None = None
+    graph: GraphData,
+    players: Players,
+    options: MeasureOptions,
+    game: Game,
+    start: Start | None = None,
 ) -> Communities:
+    if options.detect_communities and players.part:
+        start = start and replace(start, are_final=False)  # only the players' were stored
+        return communities_by(graph, players.whole, options, game, start).only(players.places)
     if options.detect_communities:
         if start and start.are_final and start.communities is not None:
             return numbered(start.communities.astype(np.int64))
@@ -110,7 +127,7 @@ def communities_by(
         return detected_communities(graph, options, before, distances=game.weights == "distances")
     if options.community is None and graph.memberships is None:
         raise no_communities()
-    return stored_communities(graph, options)
+    return stored_communities(graph, options, players)
 
 
 @dataclass(frozen=True)
@@ -130,6 +147,8 @@ class Measure(Analysis[Result]):
         if not callable(name) and not (isinstance(name, str) and name in GAMES):
             raise unknown("game", name, GAMES)
         game = custom_game(name) if callable(name) else GAMES[name]
+        if options.players == RELATIONSHIPS:
+            game = _on_relationships(game)
         default = ORDERED_NAMES[0] if "ordered" in game.support else SHAPLEY.name
         value = parse_value(default if options.value is None else options.value)
         measure = cls(game, value, options)
@@ -153,6 +172,11 @@ class Measure(Analysis[Result]):
                 *game.options,
                 *self._for_detection_alone,
             ):
+                if game.see_also and name in game.see_also.options:
+                    raise InputError(
+                        f"{game.name} ignores {spell(name)}. Use the game {game.see_also.name}, "
+                        "which takes it."
+                    )
                 takes = ", ".join(map(spell, game.options))
                 raise InputError(f"{game.name} ignores {spell(name)}. Its options are {takes}.")
         is_random = samples_anyway or options.asks_to_sample or options.detect_communities
@@ -161,7 +185,21 @@ class Measure(Analysis[Result]):
         if not self.coalitional:
             reason = f"under {self.value.name}; values such as owen use communities"
             refuse_ignored(options, serving("communities"), reason)
+        elif options.players == RELATIONSHIPS and options.community is None:
+            raise InputError(
+                f"This value needs communities of relationships. Name their property with "
+                f"{spell('community', like='PROPERTY')}, or use {spell('community', 'type')}."
+            )
         check_rules(options)
+
+    def players_of(self, graph: GraphData, *, in_order: bool = False) -> Players:
+        """`in_order`: relationships by their ends, and not as their rows came."""
+        whole: Players = graph.players
+        if self.options.players == RELATIONSHIPS:
+            if not len(graph.sources):
+                raise InputError("The graph has no relationships, so there is nothing to score.")
+            whole = graph.relationships.in_order() if in_order else graph.relationships
+        return self.game.players(graph, whole, self.options)
 
     def given(self) -> dict[str, Any]:
         return self.options.given()
@@ -189,7 +227,8 @@ class Measure(Analysis[Result]):
     def community_labels(self, graph: GraphData) -> int | None:
         if not self.coalitional or self.options.detect_communities:
             return None
-        return len(graph) - communities_by(graph, self.options, self.game).loners
+        players = self.players_of(graph)
+        return len(players) - communities_by(graph, players, self.options, self.game).loners
 
     def warm_up(self) -> None:
         from gtc_neo4j.analysis.warm_up import compile_for
@@ -232,23 +271,21 @@ class Measure(Analysis[Result]):
             if "error" in self.game.options and not self.options.asks_to_sample:
                 problem.executor.on_long_work = _announce_long_work
             scores = self.game.solve(problem)
-        variance = scores.variance
+        variance, players = scores.variance, problem.players
         if variance is None and self.options.asks_to_sample and scores.exact:
-            variance = np.zeros(len(graph.players))
+            variance = np.zeros(len(players))
         if not np.isfinite(scores.values).all():
             raise LimitError("The scores overflow a float. Rescale the weights by a common factor.")
         by_node = problem.by_node(scores.values)
         if variance is not None and (rivals := inseparable_leaders(by_node, variance)):
             problem.notes.append(
-                f"The errors do not separate the leading nodes: {rivals:,} are within chance of "
-                "the top score, so their order may be noise. Sample more, with a lower "
-                f"{spell('error')}."
+                f"The errors do not separate the leading {self.options.players}: {rivals:,} are "
+                "within chance of the top score, so their order may be noise. Sample more, with "
+                f"a lower {spell('error')}."
             )
 
         def series(values: np.ndarray, name: str) -> "pd.Series[float]":
-            return pd.Series(
-                values + 0.0, graph.players.keys, name=name
-            )  # + 0.0 makes -0.0 into 0.0
+            return pd.Series(values + 0.0, players.keys, name=name)  # + 0.0 makes -0.0 into 0.0
 
         return Result(
             game=self.game.name,
@@ -256,38 +293,42 @@ class Measure(Analysis[Result]):
             scores=series(by_node, "score"),
             exact=scores.exact,
             stderr=None if variance is None else series(np.sqrt(variance), "stderr"),
-            orientation=graph.orientation,
+            orientation=problem.graph.orientation,
             counts=graph.counts() | problem.counts,
             seconds=time.perf_counter() - began,
             notes=problem.all_notes(),
             rules=scores.rules,
             _communities=problem.communities,
             _sample=None if scores.exact else problem.sample,
-            _by_copy=scores.values if len(scores.values) > len(graph.players) else None,
+            _by_copy=scores.values if len(scores.values) > len(players) else None,
+            _types=types_of(players),
         )
 
     @contextmanager
-    def posed(self, graph: GraphData, *, trial: bool = False) -> Iterator[Problem]:
+    def posed(
+        self, graph: GraphData, *, trial: bool = False, in_order: bool = False
+    ) -> Iterator[Problem]:
         """The problem of this measure on a graph, with workers that last as long as the block."""
         with (
             explaining_lack_of_memory(),
             Executor(self.options.threads, self.options.scheduler, trial=trial) as executor,
         ):
-            yield self._problem(graph, executor)
+            yield self._problem(graph, self.players_of(graph, in_order=in_order), executor)
 
-    def _problem(self, graph: GraphData, executor: Executor) -> Problem:
-        value = self.value
-        communities = (
-            communities_by(graph, self.options, self.game, self.start) if self.coalitional else None
-        )
+    def _problem(self, graph: GraphData, players: Players, executor: Executor) -> Problem:
+        value, communities = self.value, None
+        if self.coalitional:
+            communities = communities_by(graph, players, self.options, self.game, self.start)
         if isinstance(value, OrderedValue) and "ordered" not in self.game.support:
             value = SHAPLEY
         unset: dict[str, Any] = dict.fromkeys(self._for_detection_alone)
         options = replace(self.options, **unset)
         problem = Problem(
-            self.game.name, self.game.weights, graph, value, options, communities, executor
+            self.game.name, self.game.weights, graph, players, value, options, communities, executor
         )
         problem.sample, problem.takes_zero = self.start.sample, self.game.takes_zero
+        if players.whole is not graph.players or players.part:
+            problem.counts["players"] = len(players)
         for note in graph.origin.notes:
             if isinstance(note, Caution):
                 problem.warn(str(note))

@@ -49,15 +49,16 @@ class GroupWorth(AboutMeasure[float]):
         if not measure.game.samples_worth:
             refuse_ignored(measure.options, ("samples", "seed"), "on the worth of one group")
         if isinstance(group, str) or not isinstance(group, Iterable):
-            raise InputError(f"A group is a list of nodes, not {group!r}.")
+            raise InputError(f"A group is a list of {measure.options.players}, not {group!r}.")
         members, game = list(group), measure.game
         if "ordered" in game.support and isinstance(group, Set) and len(members) > 1:
             raise InputError(f"{game.name} minds the order, and a set has none. Give a list.")
         return cls(measure, members, as_text)
 
     def compute(self, graph: GraphData) -> float:
-        members = graph.players.positions(self.members, as_text=self.as_text)
-        if len(set(members.tolist())) < len(members):
-            raise InputError("The group names a node twice. Name each member once.")
         with self.measure.posed(graph) as problem:
+            members = problem.players.named(self.members, as_text=self.as_text)
+            if len(set(members.tolist())) < len(members):
+                noun = problem.players.whole.noun
+                raise InputError(f"The group names a {noun} twice. Name each member once.")
             return self.measure.game.worth(problem, members)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from gtc_neo4j.graph.communities import Communities, community_column, community_totals
-from gtc_neo4j.kernels.support.arrays import Floats
+from gtc_neo4j.kernels.support.arrays import Column, Floats
 from gtc_neo4j.options import COUNT
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _DROPPED = {
     "self_loops": "self-loops dropped",
     "dangling": "relationships to unselected nodes dropped",
-    "without_community": "nodes without a community, each taken as its own",
+    "without_community": "players without a community, each taken as its own",
 }
 
 
@@ -25,7 +25,7 @@ _DROPPED = {
 class Result:
     """The scores of one measure.
 
-    scores: by node, in the graph's order.
+    scores: by player, in the graph's order. Relationships go by source, target and key.
     exact: False if any number was sampled or approximated; `notes` then says how.
     stderr: the standard error of each score where sampled, else None.
     counts: nodes, relationships, edges after merging, self-loops dropped, communities, and so on.
@@ -45,10 +45,12 @@ class Result:
     _communities: Communities | None = field(default=None)
     _by_copy: Floats | None = field(default=None)
     _sample: tuple[str, int] | None = field(default=None)
+    _types: Column | None = field(default=None)
 
     def __repr__(self) -> str:
         kind = "exact" if self.exact else "approximate"
-        return f"<Result: {self.game} under {self.value}, {len(self.scores):,} nodes, {kind}>"
+        size = f"{len(self.scores):,} {noun_of(self.scores.index)}s"
+        return f"<Result: {self.game} under {self.value}, {size}, {kind}>"
 
     @cached_property
     def communities(self) -> "pd.Series[Any] | None":
@@ -69,13 +71,20 @@ class Result:
         return community_totals(self._communities, self.scores.index, scores_by_copy(self))
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each node: score, then stderr and community where there are any."""
-        extras = [each for each in (self.stderr, self.communities) if each is not None]
-        return pd.concat([self.scores, *extras], axis=1)
+        """A row for each player: a relationship's type, score, then any stderr and community."""
+        parts = {"type": self._types, "score": self.scores}
+        parts |= {"stderr": self.stderr, "community": self.communities}
+        return pd.DataFrame(
+            {name: each for name, each in parts.items() if each is not None}, self.scores.index
+        )
 
     def top(self, limit: int = 10) -> pd.DataFrame:
         """The rows of `to_frame` with the highest scores."""
         return self.to_frame().nlargest(COUNT.checked("limit", limit), "score")
+
+
+def noun_of(index: "pd.Index[Any]") -> str:
+    return "relationship" if isinstance(index, pd.MultiIndex) else "node"
 
 
 def communities_of(result: Result) -> Communities | None:
@@ -94,7 +103,12 @@ def note_on_input(counts: Mapping[str, int]) -> str | None:
         merged := counts["relationships"] - counts["self_loops"] - counts["edges"]
     ):
         changes.append(f"parallel relationships merged: {merged:,}")
-    return f"Input: {'; '.join(changes)}." if changes else None
+    said = "; ".join(changes)
+    return (
+        f"Input: {said if 'players' in counts else said.replace('players', 'nodes')}."
+        if said
+        else None
+    )
 
 
 def scores_by_copy(result: Result) -> Floats:

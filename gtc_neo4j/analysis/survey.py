@@ -89,7 +89,9 @@ class Survey(AboutMeasure[Findings]):
 
     def compute(self, graph: GraphData) -> Findings:
         measure, plain = self.measure, self.measure.classic()
-        shown = self.grouping and communities_by(graph, self.grouping, measure.game)
+        shown = self.grouping and communities_by(
+            graph, measure.players_of(graph), self.grouping, measure.game
+        )
         result, classic = measure.compute(graph), plain.compute(graph)
         ranking = compare_ranks(result.scores, classic.scores)
         rankings = {"ours": result, "classic": classic}
@@ -124,7 +126,7 @@ class Survey(AboutMeasure[Findings]):
         options = {name: each for name, each in self.measure.given().items() if name in used}
         rankings = {"top by score": result, "top by the classic measure": classic}
         group, curves = GroupSearch.of(game.name, options | {"size": size}).compare(
-            graph, {name: each.scores.to_numpy() for name, each in rankings.items()}
+            graph, {name: each.scores for name, each in rankings.items()}
         )
         return BestGroup(group, {"best group": np.cumsum(group.gains.to_numpy()), **curves})
 

@@ -14,6 +14,7 @@ from gtc_neo4j.analysis.survey import Survey
 from gtc_neo4j.database.connection import Connection
 from gtc_neo4j.errors import InputError, require_extra
 from gtc_neo4j.files.text import FilePath, check_writable, replacing
+from gtc_neo4j.graph.relationships import written
 from gtc_neo4j.jobs.job import analysis_options
 from gtc_neo4j.jobs.outcome import Done
 from gtc_neo4j.jobs.sources import InDatabase, InFiles, Source
@@ -30,11 +31,16 @@ from gtc_neo4j.options import (
     WriteOptions,
     refuse_unknown,
     subset,
+    ways_to_pick,
 )
 from gtc_neo4j.spelling import spell
 
-__all__ = ["Done", "Source"]  # which the command line gets back
+__all__ = ["Done", "Source", "written"]  # for the command line
 Given = Mapping[str, Any]
+_WITHOUT_DATABASE = {"demand_query": ("demand",)} | {
+    by_predicate: (by_name, by_value)
+    for by_name, by_predicate, by_value in map(ways_to_pick, ("source", "target", "candidate"))
+}
 
 
 @contextmanager
@@ -69,10 +75,10 @@ def _own(source: Source, game: GameName, given: Given, *more: type[Options]) -> 
                 "gtc.Graph.from_pandas, gtc.Graph.from_networkx, gtc.read_graph or db.project."
             )
     refuse_unknown(given, also=known)
-    if given.get("candidate_where") and not isinstance(source, InDatabase):
-        raise InputError(
-            f"{spell('candidate_where')} needs a database. Give {spell('candidates')}."
-        )
+    for name, instead in _WITHOUT_DATABASE.items():
+        if given.get(name) and not isinstance(source, InDatabase):
+            remedy = " or ".join(map(spell, instead))
+            raise InputError(f"{spell(name)} needs a database. Give {remedy}.")
     return analysis_options(game, given)
 
 

@@ -33,6 +33,7 @@ from gtc_neo4j.files.graphs import read_tables
 from gtc_neo4j.files.text import FilePath
 from gtc_neo4j.graph.public import Graph
 from gtc_neo4j.jobs import clearing, movers
+from gtc_neo4j.jobs.finding import meant_by
 from gtc_neo4j.jobs.job import Job, Task
 from gtc_neo4j.jobs.outcome import GroupRun, Run
 from gtc_neo4j.jobs.sources import InDatabase
@@ -111,7 +112,7 @@ class Database:
         """Pull a graph, to compute several measures on. Only the named properties come along.
 
         community=None, node_weight=None, node_properties=(): node properties to pull.
-        weight=None, relationship_properties=(): relationship properties to pull.
+        weight=None, relationship_properties=(): relationship properties to pull, or "type".
 
         Options that select the graph:
         {options}
@@ -294,18 +295,27 @@ class Database:
         labels: Sequence[str] = (),
         key: str | None = None,
         per: str | None = None,
+        players: str | None = None,
     ) -> pd.DataFrame:
         """The nodes with the highest numbers in a property: columns node and score.
 
         With `per`, a property that holds communities: the best of each, with a column community.
+        For relationships the columns are source, target, type and score. `players` chooses
+        between "nodes" and "relationships" where both have the property; so in `changes` and
+        `clear`.
         """
         labels, limit = NAMES.checked("labels", labels), COUNT.checked("limit", limit)
         per = None if per is None else NAME.checked("per", per)
-        return scores.top(self._connection, NAME.checked("property", name), labels, key, limit, per)
+        stored = meant_by(self._connection, name, players)
+        return scores.top(self._connection, stored, labels, key, limit, per)
 
-    def changes(self, name: str, *, job: str | None = None) -> pd.DataFrame:
+    def changes(
+        self, name: str, *, job: str | None = None, players: str | None = None
+    ) -> pd.DataFrame:
         """What moved in the last write of a property, by one job or any: as `Run.movers`."""
-        record = records.last_write(self._connection, NAME.checked("property", name), job)
+        record = records.last_write(
+            self._connection, meant_by(self._connection, name, players), job
+        )
         if "movers" not in record:
             raise InputError(
                 f"No moves are on record for {name!r}. They are kept with each write of scores; "
@@ -324,10 +334,18 @@ class Database:
         """A sentence for each named job that is failing or overdue; empty if all is well."""
         return records.problems(self._connection, job)
 
-    def clear(self, name: str, *, job: str | None = None, write_mode: str = "atomic") -> int:
+    def clear(
+        self,
+        name: str,
+        *,
+        job: str | None = None,
+        write_mode: str = "atomic",
+        players: str | None = None,
+    ) -> int:
         """Remove the values that gtc, or one job, wrote to a property. Returns their number."""
         job = None if job is None else NAME.checked("job", job)
-        return clearing.clear(self._connection, NAME.checked("property", name), job, write_mode)
+        stored = meant_by(self._connection, name, players)
+        return clearing.clear(self._connection, stored, job, write_mode)
 
     @documented
     def load(

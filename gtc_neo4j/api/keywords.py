@@ -22,12 +22,23 @@ if TYPE_CHECKING:
 GraphLike: TypeAlias = "Graph | nx.Graph[Any] | pd.DataFrame | SparseMatrix | IGraph"
 ByNode: TypeAlias = "Mapping[Any, Any] | pd.Series[Any] | Iterable[tuple[Any, float]]"
 Names: TypeAlias = "Sequence[str] | set[str] | frozenset[str]"
+ValuesByProperty: TypeAlias = "Mapping[str, Any] | str | Sequence[str]"
+Trips: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Iterable[Any]"
 Chances: TypeAlias = "Sequence[float] | Floats | Callable[[int], Sequence[float]]"
 
 
 class GameKeywords(TypedDict, total=False):
     """What a group is worth, and where that is computed."""
 
+    players: "str | None"
+    sources: "Iterable[Any] | None"
+    source_with: "ValuesByProperty | None"
+    targets: "Iterable[Any] | None"
+    target_with: "ValuesByProperty | None"
+    candidates: "Iterable[Any] | None"
+    candidate_with: "ValuesByProperty | None"
+    demand: "Trips | None"
+    endpoints: "str | None"
     weight: "str | None"
     aggregate: "str | None"
     default_weight: "float | None"
@@ -64,7 +75,6 @@ class MeasureKeywords(GameKeywords, total=False):
 
 class GroupKeywords(GameKeywords, total=False):
     include: "Iterable[Any] | None"
-    candidates: "Iterable[Any] | None"
 
 
 class SelectionKeywords(TypedDict, total=False):
@@ -90,6 +100,15 @@ class SelectionKeywords(TypedDict, total=False):
     community_labels: "Names | None"
 
 
+class CypherKeywords(TypedDict, total=False):
+    """The options of a game that only a database can answer."""
+
+    source_where: "str | None"
+    target_where: "str | None"
+    candidate_where: "str | None"
+    demand_query: "str | None"
+
+
 class WriteKeywords(TypedDict, total=False):
     job: "str | None"
     overwrite: "bool | None"
@@ -103,11 +122,11 @@ class WriteKeywords(TypedDict, total=False):
     lock_seconds: "float | None"
 
 
-class PullKeywords(MeasureKeywords, SelectionKeywords, total=False):
+class PullKeywords(MeasureKeywords, CypherKeywords, SelectionKeywords, total=False):
     pass
 
 
-class GroupPullKeywords(GameKeywords, SelectionKeywords, total=False):
+class GroupPullKeywords(GameKeywords, CypherKeywords, SelectionKeywords, total=False):
     pass
 
 
@@ -119,8 +138,9 @@ class RunKeywords(PullKeywords, WriteKeywords, total=False):
     fresh_communities: "bool | None"
 
 
-class GroupRunKeywords(GroupKeywords, SelectionKeywords, WriteKeywords, total=False):
-    candidate_where: "str | None"
+class GroupRunKeywords(
+    GroupKeywords, CypherKeywords, SelectionKeywords, WriteKeywords, total=False
+):
     write: "str | None"
 
 

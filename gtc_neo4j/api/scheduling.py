@@ -50,7 +50,10 @@ class Schedule:
 
     def plan(self) -> pd.DataFrame:
         jobs = self._setup.jobs.values()
-        rows = [(each.job.name, ", ".join(each.job.properties), _next_runs(each)) for each in jobs]
+        rows = [
+            (each.job.name, ", ".join(map(str, each.job.properties)), _next_runs(each))
+            for each in jobs
+        ]
         return pd.DataFrame(rows, columns=["job", "writes", "next runs"])
 
     def run(self) -> bool:

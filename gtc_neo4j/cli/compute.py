@@ -7,7 +7,7 @@ import typer
 
 import gtc_neo4j as gtc
 from gtc_neo4j.cli import render
-from gtc_neo4j.cli.framework import File, Game, command, connect, refuse, say
+from gtc_neo4j.cli.framework import File, Game, command, connect, inputs_of, refuse, say
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.files.text import check_writable, read_text, refuse_overwriting, replacing
 from gtc_neo4j.options import (
@@ -43,7 +43,7 @@ def run(
     ] = None,
     **options: Any,
 ) -> None:
-    """Score the nodes of a database or a file.
+    """Score the nodes, or the relationships, of a database or a file.
 
     \b
     gtc run degree --value owen --label Person --community team --write owen
@@ -52,7 +52,7 @@ def run(
     from gtc_neo4j.api import asking
     from gtc_neo4j.files.output import output_format, write_table
 
-    refuse_overwriting((output, export_rules), (file, options.get("nodes")))
+    refuse_overwriting((output, export_rules), inputs_of(file, options))
     if output:
         output_format(output)
     if export_rules:
@@ -77,8 +77,7 @@ def run(
             with replacing(export_rules) as draft:
                 draft.write_text(f"{result.rules}\n", encoding="utf-8")
         if format == "table":
-            top = table[: limit or 10]
-            render.show_top(result, top, source.captions(top["node"].tolist()))
+            render.show_top(result, table[: limit or 10], source)
         else:
             render.show(table[:limit], format)
 
@@ -129,7 +128,7 @@ def report(
     """
     from gtc_neo4j.api import asking
 
-    refuse_overwriting([output], (file, options.get("nodes")))
+    refuse_overwriting([output], inputs_of(file, options))
     with asking.opened(file, options) as source:
         result = asking.save_report(source, game, output, size, resilience, options)
     render.summarize(result)
@@ -161,7 +160,8 @@ def measures(format: render.Format = "table") -> None:
 def worth(
     game: Game,
     members: Annotated[
-        list[str], typer.Argument(metavar="NODE...", help="The group: ids, or values of --key.")
+        list[str],
+        typer.Argument(metavar="NODE...", help="The group: ids, values of --key, or 'A -> B'."),
     ],
     file: File = None,
     **options: Any,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gtc_neo4j.cli import render
-from gtc_neo4j.cli.framework import File, Game, command, say
+from gtc_neo4j.cli.framework import File, Game, command, inputs_of, say
 from gtc_neo4j.errors import counted
 from gtc_neo4j.files.text import refuse_overwriting
 from gtc_neo4j.options import (
@@ -17,7 +17,6 @@ from gtc_neo4j.options import (
     Outputs,
     Selection,
     WriteOptions,
-    subset,
 )
 
 if TYPE_CHECKING:
@@ -50,30 +49,33 @@ def select(
     from gtc_neo4j.api import asking
     from gtc_neo4j.files.output import output_format, write_table
 
-    refuse_overwriting([output], (file, options.get("nodes")))
+    refuse_overwriting([output], inputs_of(file, options))
     if output:
         output_format(output)
     with asking.opened(file, options) as source:
         done = asking.best_group(source, game, options, shown := node_property or [])
         render.summarize(group := done.result)
-        say(verdict(group, restricted=subset(options, GroupOptions).keys() != {"size"}))
+        say(verdict(group, restricted=any(n.startswith(("include", "candidate")) for n in options)))
         if not file:
             render.summarize_write(done, options.get("write"), "members' ranks")
         table = render.with_properties(group.to_frame(), source, shown, group.exact).reset_index()
+        if "node" not in table:  # a list of relationships is for handing on
+            table = render.named(table, source)
         if output:
             write_table(table, output)
             say(f"Saved {output}.")
-        names = source.captions(group.members) if format == "table" else None
-        render.show(table if names is None else render.named(table, names), format)
+        render.show(render.for_reading(table, source) if format == "table" else table, format)
 
 
 def verdict(group: "Group", *, restricted: bool) -> str:
     """With required members or candidates, the bound says nothing of other groups."""
+    from gtc_neo4j.analysis.result import noun_of
+
     size = len(group.members)
     worth = f"{group.worth:,.6g}" if group.exact else f"about {_rounded(group.worth, group.stderr)}"
     bound = ""
     if group.bound is not None:
-        rivals = f"{counted(size, 'node')} {'is' if size == 1 else 'are'}"
+        rivals = f"{counted(size, noun_of(group.gains.index))} {'is' if size == 1 else 'are'}"
         rivals = "group that meets the request is" if restricted else rivals
         bound = f"; no {rivals} worth more than {group.bound:,.6g}"
     top = f"{'' if group.exact else 'about '}{group.top_worth:,.6g}"
@@ -106,12 +108,13 @@ def explain(
     import pandas as pd
 
     from gtc_neo4j.api import asking
+    from gtc_neo4j.api.asking import written
 
     with asking.opened(file, options) as source:
         why = asking.explain(source, game, node, options)
         render.summarize(why)
         score = f"{why.score:.6g}" if why.exact else f"about {_rounded(why.score, why.stderr)}"
-        say(f"{why.node} scores {score}.")
+        say(f"{node if isinstance(why.node, tuple) else why.node} scores {score}.")
         if format == "table":
             _show_tables(why, limit or 10, source)
             return
@@ -121,7 +124,11 @@ def explain(
         "substitute": why.substitutes,
     }
     rows = [
-        (kind, name, amount)
+        (
+            kind,
+            written(name[0], name[1], None, name[2]) if isinstance(name, tuple) else name,
+            amount,
+        )
         for kind, part in parts.items()
         if part is not None
         for name, amount in part.iloc[:limit].items()
@@ -131,16 +138,12 @@ def explain(
 
 
 def _show_tables(why: "Explanation", limit: int, source: "Source") -> None:
-    table = _with_the_rest(why.sources, limit)
-    render.show(
-        render.named(table, source.captions(why.sources.index[:limit].tolist())),
-        title="Earned from",
-    )
+    render.show(render.named(_with_the_rest(why.sources, limit), source), title="Earned from")
     if why.community_sources is not None:
         render.show(_with_the_rest(why.community_sources, limit), title="By community")
     if why.substitutes is not None:
         best = why.substitutes[why.substitutes < 0].iloc[:limit]
-        table = render.named(best.reset_index(), source.captions(best.index.tolist()))
+        table = render.for_reading(best.reset_index(), source)
         render.show(table, title="Could stand in (the more negative, the better)")
 
 
@@ -150,5 +153,5 @@ def _with_the_rest(parts: "pd.Series[float]", limit: int) -> "pd.DataFrame":
 
     rows: list[tuple[Any, float]] = list(parts.iloc[:limit].items())
     if len(parts) > limit:
-        rows.append((f"({len(parts) - limit:,} more)", parts.iloc[limit:].sum()))
+        rows.append((render.Remark(f"({len(parts) - limit:,} more)"), parts.iloc[limit:].sum()))
     return pd.DataFrame(rows, columns=[parts.index.name, parts.name])

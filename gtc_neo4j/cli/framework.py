@@ -39,7 +39,8 @@ _TYPES: dict[Kind, tuple[Any, str | None]] = {
     Kind.NUMBER_OR_PERCENT: (str, "NUMBER|N%"),
     Kind.SWITCH: (bool, None),
     Kind.NUMBER_OR_PROPERTY: (str, "NUMBER|PROPERTY"),
-    Kind.NODES: (list[str], "NODE"),
+    Kind.NODES: (list[str], "NAME"),
+    Kind.VALUES_BY_PROPERTY: (list[str], "PROPERTY=VALUE"),
     Kind.PARAMETERS: (list[str], "NAME=VALUE"),
     Kind.TEXT_BY_TYPE: (list[str], "PROPERTY"),
 }
@@ -89,7 +90,8 @@ def _parameter(name: str, spec: Spec, default: Any) -> inspect.Parameter:
     text += f" Default: {default:g}." if type(default) in (int, float) else ""
     metavar = "|".join(spec.choices) or metavar
     metavar = f"TYPE={metavar}" if spec.kind == Kind.TEXT_BY_TYPE else metavar
-    option = typer.Option(flag(name), help=text, metavar=metavar, show_default=False)
+    flags = filter(None, (flag(name), spec.other_flag))
+    option = typer.Option(*flags, help=text, metavar=metavar, show_default=False)
     return _keyword(name, Annotated[kind | None, option], None)
 
 
@@ -122,6 +124,10 @@ def refuse(options: Mapping[str, Any], reason: str, *groups: type[Options]) -> N
     for group in groups:
         for name in subset(options, group):
             raise InputError(f"{spell(name)} has no effect {reason}.")
+
+
+def inputs_of(file: str | None, options: Mapping[str, Any]) -> tuple[str | None, ...]:
+    return file, options.get("nodes"), options.get("demand")
 
 
 def connect(options: Mapping[str, Any]) -> "gtc.Database":

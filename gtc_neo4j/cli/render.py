@@ -1,7 +1,7 @@
 """Tables on standard output, summaries on standard error."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -30,6 +30,10 @@ NodeProperties = Annotated[
 ]
 Limit = Annotated[int, typer.Option(min=1, metavar="N", help="Rows to show.")]
 _MOST_LISTED = 3  # of a list in a cell; CSV and JSON give all
+
+
+class Remark(str):
+    """Text in a column of nodes that names none."""
 
 
 def show(table: "pd.DataFrame", format: str = "table", title: str | None = None) -> None:
@@ -79,23 +83,38 @@ def with_properties(
     """An approximation says so in each row, wherever the file goes."""
     import pandas as pd
 
-    properties = pd.DataFrame(
-        {name: source.graph.node_column(name) for name in names}, source.graph.nodes
-    )
-    taken = {"node", "exact", *table}
-    table = table.join(properties.rename(columns={name: f"{name} (property)" for name in taken}))
+    table, taken = table.copy(deep=False), {*table.index.names, "exact", *table}
+    for name in dict.fromkeys(names):
+        for end, prefix in _ends(table.index.names).items():
+            places = source.graph.players.find(table.index.get_level_values(end))
+            column = prefix + name + " (property)" * (prefix + name in taken)
+            table[column] = pd.Series(source.graph.node_column(name)[places], table.index)
     return table if exact else table.assign(exact=False)
 
 
-def named(table: "pd.DataFrame", names: Mapping[Any, str]) -> "pd.DataFrame":
-    table = table.drop(columns="exact", errors="ignore")
-    if names and "name" not in table:
-        table.insert(2, "name", [names.get(node) for node in table["node"]])
+def _ends(columns: Collection[Any]) -> dict[str, str]:
+    """The columns that hold nodes, each with the prefix of the columns that describe it."""
+    return {"node": ""} if "node" in columns else {"source": "source_", "target": "target_"}
+
+
+def named(table: "pd.DataFrame", source: "Source") -> "pd.DataFrame":
+    """With the names of nodes whose ids say little."""
+    table = table.copy()
+    for end, prefix in _ends(table.columns).items():
+        nodes = [node for node in table[end].tolist() if not isinstance(node, Remark)]
+        if f"{prefix}name" not in table and (names := source.captions(nodes)):
+            place = list(table).index(end) + 1 if prefix else 2
+            table.insert(place, f"{prefix}name", [names.get(node) for node in table[end]])
     return table
 
 
-def show_top(result: "Result", table: "pd.DataFrame", names: Mapping[Any, str]) -> None:
-    show(named(table, names))
+def for_reading(table: "pd.DataFrame", source: "Source") -> "pd.DataFrame":
+    idle = ["exact", *(["key"] if "node" not in table and table["key"].eq(0).all() else [])]
+    return named(table, source).drop(columns=idle, errors="ignore")
+
+
+def show_top(result: "Result", table: "pd.DataFrame", source: "Source") -> None:
+    show(for_reading(table, source))
     if result.community_scores is not None:
         show(result.community_scores.head(len(table)).reset_index(), title="Community totals")
 
@@ -106,7 +125,9 @@ def summarize(result: "Result | Group | Explanation") -> None:
     counts = result.counts
     size = [counted(counts[f"{noun}s"], noun) for noun in ("node", "edge") if f"{noun}s" in counts]
     size += [f"{counts[key]:,} {key}" for key in ("communities", "rules") if key in counts]
-    if "edges" in counts:
+    if "players" in counts and "edges" not in counts:
+        size.insert(1, counted(counts["relationships"] - counts["self_loops"], "relationship"))
+    if counts.keys() & {"edges", "players"}:
         size.append(result.orientation)
     kind = "exact" if result.exact else "APPROXIMATE"
     what = f"under {result.value}" if hasattr(result, "value") else "best group"
@@ -121,9 +142,12 @@ def summarize_write(run: "Done[Any]", name: str | None, what: str = "scores") ->
     if run.id is None:
         say(f"Nothing was written; --write PROPERTY stores the {what}.")
         return
+    from gtc_neo4j.analysis.result import noun_of
+
+    noun = noun_of(run.result.to_frame().index)
     how = "in batches" if run.batched else "in one transaction"
     say(
-        f"Wrote {name!r} to {counted(run.written, 'node')} {how} ({run.changed:,} changed); "
+        f"Wrote {name!r} to {counted(run.written, noun)} {how} ({run.changed:,} changed); "
         f"skipped {run.skipped:,} that were gone or altered; cleared {run.cleared:,} stale. "
         + ", ".join(f"{step} {seconds:.1f} s" for step, seconds in run.timings.items()).capitalize()
         + "."

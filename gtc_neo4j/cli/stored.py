@@ -10,7 +10,11 @@ from gtc_neo4j.errors import InputError, counted
 from gtc_neo4j.options import ConnectionOptions, FileOptions, subset
 from gtc_neo4j.progress import printable
 
-Property = Annotated[str, typer.Argument(metavar="PROPERTY", help="A node property.")]
+Property = Annotated[str, typer.Argument(metavar="PROPERTY", help="One that holds scores.")]
+Players = Annotated[
+    Literal["nodes", "relationships"] | None,
+    typer.Option(help="Whose property, if both have one of that name. Default: nodes."),
+]
 
 
 @command(FileOptions, ConnectionOptions)
@@ -66,18 +70,22 @@ def top(
     per: Annotated[
         str | None, typer.Option(metavar="PROPERTY", help="List the best of each community in it.")
     ] = None,
+    players: Players = None,
     format: render.Format = "table",
     **options: Any,
 ) -> None:
-    """Rank nodes by a stored property.
+    """Rank nodes or relationships by a stored property.
 
     \b
     gtc top owen --label Person --key name --limit 20
     gtc top owen --per team --limit 3
     """
     with connect(options) as database:
-        table = database.top(name, limit=limit, labels=label or (), key=key, per=per)
+        table = database.top(
+            name, limit=limit, labels=label or (), key=key, per=per, players=players
+        )
         history = database.runs(property=name)
+    history = history[(history["players"] == "nodes") == ("node" in table)]
     latest = history[history["status"] == "done"].drop_duplicates("job")
     if latest["exact"].eq(False).any():
         say(f"{name!r} holds approximate scores; see `gtc runs`.")
@@ -88,6 +96,7 @@ def top(
 def changes(
     name: Property,
     job: Annotated[str | None, typer.Option(help="Only this job's writes.")] = None,
+    players: Players = None,
     format: render.Format = "table",
     **options: Any,
 ) -> None:
@@ -97,7 +106,7 @@ def changes(
     gtc changes owen
     """
     with connect(options) as database:
-        table = database.changes(name, job=job).reset_index()
+        table = database.changes(name, job=job, players=players).reset_index()
     if format != "table":
         render.show(table, format)
     elif table.empty:
@@ -139,7 +148,7 @@ def runs(
     else:
         table["finished (UTC)"] = table["finished"].dt.strftime("%Y-%m-%d %H:%M:%S")
         shown = ["finished (UTC)", "job", "property", "game", "value", "status", "exact"]
-        shown += ["written", "changed"]
+        shown += ["written", "changed", *(["players"] * bool(table["players"].ne("nodes").any()))]
         render.show(
             table[shown + [each for each in ("error", "warning") if table[each].notna().any()]]
         )
@@ -152,6 +161,7 @@ def clear(
     write_mode: Annotated[
         Literal["atomic", "gentle"], typer.Option(help="gentle: in short transactions.")
     ] = "atomic",
+    players: Players = None,
     **options: Any,
 ) -> None:
     """Remove the values that gtc wrote to a property. Your own values stay.
@@ -161,5 +171,6 @@ def clear(
     gtc clear owen --job retired
     """
     with connect(options) as database:
-        cleared = database.clear(name, job=job, write_mode=write_mode)
-    say(f"Removed {name!r} from {counted(cleared, 'node')}.")
+        cleared = database.clear(name, job=job, write_mode=write_mode, players=players)
+        noun = database.runs(property=name, limit=1)["players"][0].removesuffix("s")
+    say(f"Removed {name!r} from {counted(cleared, noun)}.")

@@ -195,7 +195,8 @@ def to_accuracy(
 def _report(problem: Problem, samples: str, reached: float, target: float) -> None:
     said = (
         f"Sampled from {samples}: the standard errors of the leading "
-        f"{min(LEADING, problem.size):,} nodes are within {reached:.2%} of their scores"
+        f"{min(LEADING, len(problem.players)):,} {problem.options.players} are "
+        f"within {reached:.2%} of their scores"
     )
     if reached <= target or problem.executor.trial:
         problem.notes.append(f"{said}.")

@@ -18,10 +18,10 @@ from gtc_neo4j.kernels.support.arrays import Floats, Hits
 
 @dataclass(frozen=True)
 class Breakdown:
-    """Both arrays are by node."""
+    """Of one player's score."""
 
-    sources: Floats
-    interactions: Floats | None
+    sources: Floats  # by node
+    interactions: Floats | None  # by player
     variance: float | None = None  # of the score, if it is an estimate
 
 
@@ -29,13 +29,13 @@ def interaction_table(problem: Problem, largest: int) -> Floats | None:
     """[i]: the index of two nodes in a hit on i + 1 nodes. None if the value defines none."""
     if problem.coalitional:
         return None
-    if problem.size == 1:
+    if len(problem.players) == 1:
         return np.zeros(largest)
     try:  # the two count as one player
-        avoid = problem.semivalue.avoid(problem.size - 1, largest)
+        avoid = problem.semivalue.avoid(len(problem.players) - 1, largest)
     except InputError:
         problem.notes.append(
-            f"No substitutes: {problem.value.name} includes groups of all the nodes, and two "
+            f"No substitutes: {problem.value.name} includes groups of all the players, and two "
             "outsiders cannot join those. Use smaller sizes."
         )
         return None

@@ -84,3 +84,32 @@ class Pairs(NamedTuple):
     sources: Nodes
     targets: Nodes
     salts: Masks  # for choosing among a pair's shortest paths
+
+
+class Lottery:
+    """Draws items in proportion to their weights, with replacement.
+
+    The items stand in the order of their hashes, and a draw halves that range again and again. So
+    a new item changes only about as many draws as it wins itself, once for each halving.
+    """
+
+    def __init__(self, stream: Stream, weights: Floats) -> None:
+        self._stream, items = stream, np.flatnonzero(weights > 0)
+        hashes = mixed(stream.tokens[items] ^ stream.salt)
+        order = np.argsort(hashes)
+        self._items, self._depth = items[order], len(items).bit_length()
+        self._below = np.append(0.0, np.cumsum(weights[self._items]))
+        buckets = hashes[order] >> np.uint64(64 - self._depth)
+        self._firsts = np.searchsorted(buckets, np.arange(2**self._depth + 1, dtype=np.uint64))
+
+    def draw(self, samples: range) -> Ints:
+        salts, sums = self._stream.salts(samples), self._below[self._firsts]
+        bucket = np.zeros(len(samples), np.int64)
+        for level in range(self._depth):
+            half = 2 ** (self._depth - 1 - level)
+            low, middle, high = sums[bucket], sums[bucket + half], sums[bucket + 2 * half]
+            spots = as_uniform(mixed(salts + np.uint64(level + 1)))
+            bucket += half * (spots * (high - low) >= middle - low)
+        spots = sums[bucket] + as_uniform(mixed(salts)) * (sums[bucket + 1] - sums[bucket])
+        places = np.searchsorted(self._below, spots, "right") - 1
+        return np.asarray(self._items[np.minimum(places, self._firsts[bucket + 1] - 1)])

@@ -11,13 +11,17 @@ from gtc_neo4j.engine.groups.greedy import Choice, Constraints
 from gtc_neo4j.engine.problem import Problem, Weights
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import InputError
+from gtc_neo4j.graph.data import GraphData
+from gtc_neo4j.graph.players import Players
 from gtc_neo4j.kernels.support.arrays import Ints
-from gtc_neo4j.options import MeasureOptions
+from gtc_neo4j.options import MeasureOptions, ways_to_pick
 from gtc_neo4j.values import Value
 
 Family = Literal["semivalues", "coalitional", "ordered"]
 DISTANCE_OPTIONS = ("weight", "aggregate", "default_weight", "min_weight", "invert_weight")
 STRENGTH_OPTIONS = ("weight", "aggregate", "default_weight", "min_weight")
+SOURCE_OPTIONS, TARGET_OPTIONS = ways_to_pick("source"), ways_to_pick("target")
+CANDIDATE_OPTIONS = ways_to_pick("candidate")
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,8 @@ class Game:
     question: str  # what it answers, in plain words; it heads the report
     options: tuple[str, ...]  # those that it uses, beyond the value and its communities
     support: Mapping[Family, Support]
-    solve: Callable[[Problem], Scores]  # every node's score
-    worth: Callable[[Problem, Ints], float]  # of the group with the nodes at these positions
+    solve: Callable[[Problem], Scores]  # every player's score
+    worth: Callable[[Problem, Ints], float]  # of the group with the players at these positions
     # The game in which a lone node is worth the classic measure to compare with; maybe this one.
     classic: str
     alone: str = "what the node is worth alone"  # this game's own classic measure, in words
@@ -45,11 +49,15 @@ class Game:
     weights: Weights | None = None
     takes_zero: bool = False  # as a distance, which leaves the number of shortest paths undefined
     select: Callable[[Problem, Constraints], Choice] | None = None  # the best group
-    explain: Callable[[Problem, int], Breakdown] | None = None  # the node at this position
+    explain: Callable[[Problem, int], Breakdown] | None = None  # the player at this position
     samples_worth: bool = False  # whether `worth` is an estimate
     samples_groups: bool = False  # whether `select` works on a sample
     is_global: bool = False  # whether one node's score takes a search from every node
     about_substitutes: str = ""  # what a reader must know of them in this game
+    # Of all the nodes or relationships, those that are players.
+    players: Callable[[GraphData, Players, MeasureOptions], Players] = lambda _g, all_, _o: all_
+    on_relationships: "Game | None" = None  # if another game serves where they are the players
+    see_also: "Game | None" = None  # for options that this one lacks
     # Refuses combinations of options before any data is read.
     check: Callable[[MeasureOptions, Value], None] = lambda _options, _value: None
 

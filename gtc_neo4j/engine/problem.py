@@ -17,7 +17,7 @@ from gtc_neo4j.graph.communities import Communities, summed_by_node
 from gtc_neo4j.graph.data import GraphData, Weighting
 from gtc_neo4j.graph.players import Players
 from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, HitChances, Ints, Nodes
-from gtc_neo4j.options import BY_IN_DEGREE, MeasureOptions
+from gtc_neo4j.options import BY_IN_DEGREE, RELATIONSHIPS, MeasureOptions
 from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import SHAPLEY, CoalitionalValue, Semivalue, Value
 
@@ -31,6 +31,7 @@ class Problem:
     game_name: str
     weights: Weights | None
     graph: GraphData
+    players: Players
     value: Value
     options: MeasureOptions
     communities: Communities | None
@@ -42,8 +43,8 @@ class Problem:
     takes_zero: bool = False
 
     @property
-    def players(self) -> Players:
-        return self.graph.players
+    def of_relationships(self) -> bool:
+        return self.options.players == RELATIONSHIPS
 
     @property
     def size(self) -> int:
@@ -62,6 +63,10 @@ class Problem:
     def stream(self, purpose: str) -> Stream:
         """The source of every random draw."""
         return Stream.of(self.players.tokens, self.options.seed or 0, purpose)
+
+    def node_stream(self, purpose: str) -> Stream:
+        """For draws among all nodes, whoever the players are."""
+        return Stream.of(self.graph.players.tokens, self.options.seed or 0, purpose)
 
     @cached_property
     def outgoing(self) -> Arcs:
@@ -126,6 +131,14 @@ class Problem:
                 f"under {arcs.tolerance:g} of the whole count as tied."
             )
         return arcs
+
+    def point_out_lost_directions(self) -> None:
+        """For a question in which it often matters which way the relationships run."""
+        if not (self.graph.directed or self.graph.is_orientation_chosen):
+            self.notes.append(
+                "Relationships were followed both ways. To follow only their stored direction, "
+                f"give {spell('orientation', 'natural')}."
+            )
 
     def _point_out_odd_weights(self, weighting: Weighting, edges: int) -> None:
         graph, name = self.graph, weighting.name

@@ -42,7 +42,7 @@ def steady_steps(
     problem: Problem, arcs: Arcs, sources: Ints | None = None, radius: Floats | None = None
 ) -> float:
     """As `search_steps`, for choices that change a result: the rows' order plays no part."""
-    trials = problem.stream("steps").shuffled(sources, _MOST_TRIALS)
+    trials = problem.node_stream("steps").shuffled(sources, _MOST_TRIALS)
     return _mean_steps(arcs, trials, radius, EVERY_NODE) if len(trials) else 1.0
 
 

@@ -10,6 +10,7 @@ from gtc_neo4j.games.group_degree import GROUP_DEGREE
 from gtc_neo4j.games.path_betweenness.game import PATH_BETWEENNESS
 from gtc_neo4j.games.reach import REACH
 from gtc_neo4j.games.threshold import THRESHOLD
+from gtc_neo4j.games.traffic.game import TRAFFIC
 from gtc_neo4j.games.weighted_threshold import WEIGHTED_THRESHOLD
 
 GAMES = {
@@ -22,6 +23,7 @@ GAMES = {
         REACH,
         CLOSENESS,
         BETWEENNESS,
+        TRAFFIC,
         PATH_BETWEENNESS,
         CASCADE,
         CONNECTIVITY,

@@ -33,7 +33,32 @@ def build_arcs(
         weights = None if weights is None else np.tile(weights, 2)
     if len(tails) > MOST_ARCS:
         raise LimitError(f"The graph has over {MOST_ARCS:,} arcs. Select a part of it.")
-    tails, heads, weights = _sorted(tails, heads, weights)
+    return _in_rows(node_count, *_sorted(tails, heads, weights))
+
+
+def with_parallel_arcs(
+    node_count: int, tails: Nodes, heads: Nodes, distances: Floats | None, labels: Nodes
+) -> tuple[Arcs, Nodes]:
+    """Of parallel arcs, all stay that tie for the shortest. Also returns each one's label."""
+    codes = tails.astype(np.uint64) << _HALF | heads
+    order = np.argsort(codes)
+    codes = codes[order]
+    is_twin = np.append(False, codes[1:] == codes[:-1])
+    is_twin[:-1] |= is_twin[1:]
+    twins = np.flatnonzero(is_twin)  # which are few, so only they are sorted by label
+    order[twins] = order[twins][np.lexsort((labels[order[twins]], codes[twins]))]
+    labels, is_first = labels[order], np.append(True, codes[1:] != codes[:-1])
+    is_kept = is_first | (labels != np.roll(labels, 1))  # a query may list one twice
+    if distances is not None:
+        own = distances[order]
+        least = np.minimum.reduceat(own, np.flatnonzero(is_first))[np.cumsum(is_first) - 1]
+        is_kept &= own <= least * (1 + TOLERANCE)
+        distances = least[is_kept]
+    order = order[is_kept]
+    return _in_rows(node_count, tails[order], heads[order], distances), labels[is_kept]
+
+
+def _in_rows(node_count: int, tails: Nodes, heads: Nodes, weights: Floats | None) -> Arcs:
     starts = np.zeros(node_count + 1, np.uint32)
     starts[1:] = np.cumsum(np.bincount(tails, minlength=node_count))
     if weights is None:

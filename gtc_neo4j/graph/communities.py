@@ -4,8 +4,9 @@ Where communities overlap, a node has a *copy* in each of its own. Otherwise cop
 """
 
 import reprlib
-from collections.abc import Collection, Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, pairwise
 from typing import Any
 
@@ -17,12 +18,15 @@ from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.data import GraphData
 from gtc_neo4j.graph.delimited_cells import separators_in, split_cells
 from gtc_neo4j.graph.keys import tokens_of
+from gtc_neo4j.graph.players import Players
+from gtc_neo4j.graph.relationships import written
 from gtc_neo4j.kernels.support.arrays import Column, Floats, Ints, Masks, Nodes
 from gtc_neo4j.options import MeasureOptions
 from gtc_neo4j.spelling import spell
 
 _COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
 _PLAIN = {str, int, float, type(None)}
+Describe = Callable[[int], str]  # the player at a position
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,27 @@ class Communities:
         named = tokens_of(pd.Index(self.names, dtype=object, tupleize_cols=False))
         return np.concatenate((~named, of_nodes[alone]))
 
+    def only(self, players: Ints) -> "Communities":
+        """Among these, in this order. Communities without any of them are gone."""
+        counts = np.diff(self.copies).astype(np.int64)[players]
+        firsts = np.append(0, np.cumsum(counts))
+        kept = self.numbers[
+            np.repeat(self.copies[players] - firsts[:-1], counts) + np.arange(firsts[-1])
+        ]
+        is_named = kept < len(self.names)
+        present, numbers = np.unique(kept[is_named], return_inverse=True)
+        kept[is_named], kept[~is_named] = numbers, len(present) + np.arange((~is_named).sum())
+        if self.overlaps is not None:  # in the order that `_several_each` gives
+            is_single = np.bincount(kept)[kept] == 1
+            kept = kept[np.lexsort((kept, is_single, owners_of_copies(firsts.astype(np.uint32))))]
+        return replace(
+            self,
+            numbers=kept,
+            names=[self.names[c] for c in present.tolist()],
+            loners=int((~is_named).sum()),
+            overlaps=None if self.overlaps is None else firsts.astype(np.uint32),
+        )
+
     def shared_out(self, by_node: Floats) -> Floats:
         """By copy: each node's number in equal parts."""
         counts = np.diff(self.copies)
@@ -78,22 +103,26 @@ class _Truth:
     value: bool
 
 
-def stored_communities(graph: GraphData, options: MeasureOptions) -> Communities:
+def stored_communities(graph: GraphData, options: MeasureOptions, players: Players) -> Communities:
     """From a property, a mapping, a list of groups, or (None) what was pulled with the graph."""
     given = options.community
     if isinstance(given, list | tuple):
         given = _memberships_of(given)
-    column = graph.memberships if given is None else graph.node_column(given)
-    assert column is not None
+    if given is None:
+        assert graph.memberships is not None
+        column = graph.memberships[players.places]
+    else:
+        column = graph.column_of(players, given)
+    describe = partial(graph.describe, players)
     notes, overlaps = [], None
     if options.community_level is not None:
-        column = _at_level(graph, column, options.community_level)
+        column = _at_level(describe, column, options.community_level)
     if options.overlapping:
         cells, guessed = split_cells(column, options.community_separator)
         notes += [f"The communities were split at {guessed!r}."] * bool(guessed)
-        numbers, overlaps, found = _several_each(graph, cells)
+        numbers, overlaps, found = _several_each(describe, cells)
     else:
-        numbers, found = _one_each(graph, column)
+        numbers, found = _one_each(describe, column)
         if held := separators_in([name for name in found if isinstance(name, str)]):
             notes.append(
                 f"Some communities have {held[0]!r} in their names. If those are lists of "
@@ -101,49 +130,49 @@ def stored_communities(graph: GraphData, options: MeasureOptions) -> Communities
             )
     if not len(found):
         raise InputError(
-            "No node has a community. Check where the communities are stored (for "
+            f"No {players.whole.noun} has a community. Check where the communities are stored (for "
             f"{spell('community_via')}, also {spell('via_direction')}), or use "
             f"{spell('detect_communities')}."
         )
     alone = np.flatnonzero(numbers < 0)
     numbers[alone] = len(found) + np.arange(len(alone))
     names = [each.value if isinstance(each, _Truth) else each for each in found]
-    by_node = given is not None and not isinstance(given, str)
+    by_node = players.whole is graph.players and not isinstance(given, str | None)
     strangers = graph.strangers(given) if by_node and len(alone) else []
     return Communities(
         numbers.astype(np.uint32), names, len(alone), tuple(strangers), overlaps, tuple(notes)
     )
 
 
-def _at_level(graph: GraphData, column: Column, level: int) -> Column:
+def _at_level(describe: Describe, column: Column, level: int) -> Column:
     lists = [[] if cell is None else _as_list(cell) for cell in split_cells(column, None)[0]]
     columns.refuse_unfit(
         column,
         np.array([not each or -len(each) <= level < len(each) for each in lists]),
         "The communities",
         f"lists that have a level {level}",
-        graph.describe_node,
+        describe,
         f"Choose another {spell('community_level')}: 0 is the first, and -1 the last.",
     )
     return columns.as_column([each[level] if each else None for each in lists])
 
 
-def _one_each(graph: GraphData, column: Column) -> tuple[Ints, list[Any]]:
+def _one_each(describe: Describe, column: Column) -> tuple[Ints, list[Any]]:
     """Each node's community, or -1; and the names."""
     if column.dtype == object and not set(map(type, column)) <= _PLAIN:
-        scalars = [_scalar(value, graph, position) for position, value in enumerate(column)]
+        scalars = [_scalar(value, describe, position) for position, value in enumerate(column)]
         column = np.fromiter(scalars, object, len(scalars))
     numbers, found = pd.factorize(column)
     return numbers, found.tolist()
 
 
-def _several_each(graph: GraphData, cells: list[Any]) -> tuple[Ints, Nodes, list[Any]]:
+def _several_each(describe: Describe, cells: list[Any]) -> tuple[Ints, Nodes, list[Any]]:
     """Each copy's community, or -1; each node's first copy; and the names."""
     lists = [cell if type(cell) is list else _as_list(cell) for cell in cells]
     owners = np.repeat(np.arange(len(lists)), np.fromiter(map(len, lists), np.int64, len(lists)))
     names = np.fromiter(chain.from_iterable(lists), object, len(owners))
     if not set(map(type, names)) <= _PLAIN:
-        scalars = map(_name, names, [graph] * len(names), owners.tolist())
+        scalars = map(_name, names, [describe] * len(names), owners.tolist())
         names = np.fromiter(scalars, object, len(names))
     numbers, found = pd.factorize(names)
     width = len(found) + 1
@@ -184,7 +213,10 @@ def community_totals(
     """Largest first. A node without a community is listed alone."""
     numbers, names = communities.numbers, communities.names
     is_alone = numbers[communities.copies[:-1]] >= len(names)
-    alone = [f"(none: {node})" for node in nodes[is_alone]]
+    loners: list[Any] = nodes[is_alone].tolist()
+    if isinstance(nodes, pd.MultiIndex):
+        loners = [written(source, target, None, key or None) for source, target, key in loners]
+    alone = [f"(none: {node})" for node in loners]
     index = pd.Index(names + alone, dtype=object, tupleize_cols=False, name="community")
     totals = pd.Series(np.bincount(numbers, by_copy), index, name="total")
     return totals.sort_values(ascending=False, kind="stable")
@@ -200,25 +232,25 @@ def _memberships_of(groups: Collection[Any]) -> dict[Hashable, list[int]]:
     return memberships
 
 
-def _scalar(value: Any, graph: GraphData, position: int) -> Any:
+def _scalar(value: Any, describe: Describe, position: int) -> Any:
     if type(value) in _COLLECTIONS:
-        distinct = {_scalar(each, graph, position) for each in value} - {None}
+        distinct = {_scalar(each, describe, position) for each in value} - {None}
         if len(distinct) > 1:
             raise InputError(
-                f"Each node can be in one community, but {graph.describe_node(position)} is in "
+                f"Each player can be in one community, but {describe(position)} is in "
                 f"{len(distinct)}: {reprlib.repr(list(value))}. Add {spell('overlapping')} to "
                 f"count them all. If they are levels, pick one with {spell('community_level')}."
             )
         return distinct.pop() if distinct else None
-    return _name(value, graph, position)
+    return _name(value, describe, position)
 
 
-def _name(value: Any, graph: GraphData, position: int) -> Any:
+def _name(value: Any, describe: Describe, position: int) -> Any:
     if isinstance(value, bool | np.bool_):
         return _Truth(bool(value))
     if not (isinstance(value, Hashable) and columns.is_comparable(value)):
         raise InputError(
-            f"A community is a single value, but {graph.describe_node(position)} has "
+            f"A community is a single value, but {describe(position)} has "
             f"{value!r:.80}. Store a name or a number."
         )
     return columns.plain(value)

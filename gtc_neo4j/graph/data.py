@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,12 @@ import pandas as pd
 from gtc_neo4j.errors import InputError, suggest
 from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.arcs import build_arcs, merge_parallel, tails_of
+from gtc_neo4j.graph.demand import Demand
 from gtc_neo4j.graph.keys import key_order
 from gtc_neo4j.graph.players import Players
+from gtc_neo4j.graph.relationships import Relationships, Rows
 from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Column, Floats, Ints, Nodes
-from gtc_neo4j.options import BY_IN_DEGREE, MeasureOptions, Selection
+from gtc_neo4j.options import BY_IN_DEGREE, TYPE, MeasureOptions, Selection
 from gtc_neo4j.spelling import spell
 
 
@@ -63,10 +65,11 @@ class GraphData:
     """What games, jobs and the report read. Users see it through `Graph`.
 
     nodes: their names; everything else refers to nodes by position.
-    players: what gets a score.
+    players, relationships: the nodes and the relationships, as what can get a score.
     sources, targets: the relationships without self-loops. Parallel ones are merged only when a
         game asks for `arcs`, since the right rule depends on the game.
     node_columns, edge_columns: the properties. memberships: communities pulled with the graph.
+    demands: trips that were pulled with it, by query.
     """
 
     def __init__(
@@ -80,7 +83,10 @@ class GraphData:
         edge_columns: Mapping[str, Column],
         memberships: Column | None = None,
         origin: Origin | None = None,
+        rows: Rows | None = None,
+        demands: Mapping[str, Demand] | None = None,
     ) -> None:
+        self.is_orientation_chosen = orientation is not None
         self.orientation = Selection(orientation=orientation).orientation or "undirected"
         if not len(nodes):
             raise InputError("The graph has no nodes, so there is nothing to score.")
@@ -89,11 +95,34 @@ class GraphData:
         self.memberships = memberships
         self.origin = origin or Origin()
         called = self.origin.called or partial(_called, nodes, self.caption_column())
-        self.players = Players(nodes, self.origin.unknown_node_hint, called)
+        captions = self.caption_column()
+        shown = [] if captions is None else list(filter(None, captions[:10_000].tolist()))
+        self.players = Players(nodes, self.origin.unknown_node_hint, called, shown)
         self._kept = sources != targets
         self.sources = sources[self._kept].astype(np.uint32, copy=False)
         self.targets = targets[self._kept].astype(np.uint32, copy=False)
         self.edge_columns = {name: each[self._kept] for name, each in edge_columns.items()}
+        self._rows, self.demands = (rows or Rows())[self._kept], demands or {}
+        if self._rows.types is not None:
+            self.edge_columns.setdefault(TYPE, self._rows.types)
+
+    @cached_property
+    def relationships(self) -> Relationships:
+        rows = self._rows
+        if rows.types is None:
+            rows = replace(rows, types=self.edge_columns.get(TYPE))
+        return Relationships.of(self.players, self.sources, self.targets, rows, self.directed)
+
+    def by_relationship(self, by_given_row: Column) -> Column:
+        """From a column that is by the rows as they were given, self-loops too."""
+        return np.asarray(by_given_row[self._kept][self.relationships.rows])
+
+    def as_stored(self) -> "GraphData":
+        """With each relationship in its stored direction."""
+        other = copy(self)
+        other.orientation = "natural"
+        vars(other).pop("relationships", None)
+        return other
 
     @property
     def directed(self) -> bool:
@@ -111,6 +140,7 @@ class GraphData:
         if (np.diff(order) > 0).all():
             return self, order
         places, other = np.argsort(order).astype(np.uint32), copy(self)
+        vars(other).pop("relationships", None)
         other.nodes = self.nodes[order]
         other.players = replace(self.players, keys=other.nodes)
         other.sources, other.targets = places[self.sources], places[self.targets]
@@ -137,7 +167,7 @@ class GraphData:
     def describe_node(self, position: int) -> str:
         return f"node {columns.plain(self.nodes[position])!r}{self.origin.node_place(position)}"
 
-    def _describe_edge(self, position: int) -> str:
+    def describe_edge(self, position: int) -> str:
         source, target = self.nodes[[self.sources[position], self.targets[position]]]
         place = self.origin.edge_place(int(np.flatnonzero(self._kept)[position]))
         return f"the relationship {columns.plain(source)!r} -> {columns.plain(target)!r}{place}"
@@ -156,6 +186,26 @@ class GraphData:
             )
         return columns.as_column([by_node.get(node) for node in self.nodes])
 
+    def describe(self, players: Players, position: int) -> str:
+        place, whole = int(players.places[position]), players.whole
+        if isinstance(whole, Relationships):
+            return self.describe_edge(int(np.arange(len(self.sources))[whole.rows][place]))
+        return self.describe_node(place)
+
+    def column_of(self, players: Players, given: Any) -> Column:
+        """As `node_column`, for some or all of the nodes or the relationships."""
+        whole = players.whole
+        if not isinstance(whole, Relationships):
+            column = self.node_column(given)
+        elif isinstance(given, str):
+            column = self._named(self.edge_columns, given, "relationship property")[whole.rows]
+        else:
+            column = np.full(len(whole), None, object)
+            for name, value in _by_node(given).items():
+                for position in whole.named([name]).tolist():
+                    column[position] = value
+        return column[players.places] if players.part else column
+
     def strangers(self, given: Any) -> list[Any]:
         """The keys of a value per node that are not nodes."""
         nodes = set(self.nodes)
@@ -172,7 +222,8 @@ class GraphData:
         hint = self.origin.missing_property_hint
         raise InputError(f"Unknown {what} {name!r}. {suggest(name, table)} {hint}".strip())
 
-    def _ends(self, reverse: bool) -> tuple[Nodes, Nodes]:
+    def ends(self, reverse: bool = False) -> tuple[Nodes, Nodes]:
+        """By row: the tail and the head of its arc."""
         is_turned = reverse != (self.orientation == "reverse")
         return (self.targets, self.sources) if is_turned else (self.sources, self.targets)
 
@@ -188,7 +239,7 @@ class GraphData:
             # These add up, where chances of failing multiply.
             hazards = -np.log1p(-self.stored_chances(probability))
         tails, heads, merged = merge_parallel(
-            *self._ends(reverse), hazards, aggregate or "sum", self.directed
+            *self.ends(reverse), hazards, aggregate or "sum", self.directed
         )
         assert merged is not None
         return build_arcs(len(self), tails, heads, -np.expm1(-merged), both_ways=not self.directed)
@@ -203,14 +254,14 @@ class GraphData:
             (chances >= 0) & (chances <= 1),
             f"The probability {probability!r}",
             "a number from 0 to 1",
-            self._describe_edge,
+            self.describe_edge,
             f"Correct them in the data. {self.origin.bad_number_hint}".strip(),
         )
         return chances
 
     def arcs(self, weighting: Weighting | None = None, *, reverse: bool = False) -> Arcs:
         """The merged edges, leaving each node, or with `reverse` entering it."""
-        tails, heads = self._ends(reverse)
+        tails, heads = self.ends(reverse)
         if weighting is None:
             merged = merge_parallel(tails, heads, None, "min", self.directed)
             return build_arcs(len(self), *merged, both_ways=not self.directed)
@@ -258,7 +309,7 @@ class GraphData:
             np.isfinite(weights) & (weights >= 0 if weighting.takes_zero else weights > 0),
             f"The weight {weighting.name!r}",
             "a finite number, 0 or more" if weighting.takes_zero else "a finite number above 0",
-            self._describe_edge,
+            self.describe_edge,
             remedy,
         )
         return weights

@@ -1,8 +1,9 @@
 """An edge list and a node table, as files and DataFrames hold them."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -11,11 +12,9 @@ from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.data import GraphData, Origin
 from gtc_neo4j.graph.headers import need_column
 from gtc_neo4j.graph.node_table import read_node_table
+from gtc_neo4j.graph.relationships import Rows
 from gtc_neo4j.kernels.support.arrays import Column, Flags
 from gtc_neo4j.spelling import spell
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 @dataclass(frozen=True)
@@ -37,13 +36,16 @@ class GraphTables:
     label_column: str | None = None
     type_column: str | None = None
     id_spaces: tuple[str, ...] = ()  # the prefixes of nodes that are named "SPACE:id"
+    rows: Rows = field(default_factory=Rows)
 
     @classmethod
     def from_networkx(cls, graph: "nx.Graph[Any]") -> "GraphTables":
         if not hasattr(graph, "is_directed"):
             raise InputError(f"Got a {type(graph).__name__} where a networkx graph is needed.")
         number = {node: position for position, node in enumerate(graph)}
-        edges = list(graph.edges(data=True))
+        edges, keys = list(graph.edges(data=True)), None
+        if isinstance(graph, nx.MultiGraph):
+            keys = columns.as_column([key for _, _, key in graph.edges(keys=True)])
         return cls(
             columns.as_index(number),
             np.fromiter((number[edge[0]] for edge in edges), np.uint32, len(edges)),
@@ -51,6 +53,7 @@ class GraphTables:
             columns_of([data for _, data in graph.nodes(data=True)]),
             columns_of([edge[2] for edge in edges]),
             directed=graph.is_directed(),
+            rows=Rows(keys=keys),
         )
 
     @classmethod
@@ -144,9 +147,12 @@ class GraphTables:
     def graph(self, orientation: str | None) -> GraphData:
         if self.directed is False and orientation in ("natural", "reverse"):
             raise InputError(f"An undirected graph has no {orientation} orientation. Leave it out.")
-        orientation = orientation or ("natural" if self.directed else None)
+        orientation = (
+            orientation or {True: "natural", False: "undirected", None: None}[self.directed]
+        )
         # Without directions an edge leads both ways as it is, and a second would add its weight.
-        tables = self._with_return_arcs() if orientation in ("natural", "reverse") else self
+        tables = self.with_return_arcs() if orientation in ("natural", "reverse") else self
+        types = tables.edge_columns.get(self.type_column or "", tables.types)
         return GraphData(
             self.nodes,
             tables.sources,
@@ -155,9 +161,10 @@ class GraphTables:
             node_columns=self.node_columns,
             edge_columns=tables.edge_columns,
             origin=tables.origin,
+            rows=replace(tables.rows, types=types),
         )
 
-    def _with_return_arcs(self) -> "GraphTables":
+    def with_return_arcs(self) -> "GraphTables":
         if self.two_way is None:
             return self
         back = np.flatnonzero(self.two_way & (self.sources != self.targets))
@@ -169,6 +176,7 @@ class GraphTables:
             edge_columns={name: each[rows] for name, each in self.edge_columns.items()},
             origin=replace(self.origin, edge_place=lambda arc: place(int(rows[arc]))),
             two_way=None,
+            rows=replace(self.rows[rows], numbers=rows),
             types=None if self.types is None else self.types[rows],
         )
 

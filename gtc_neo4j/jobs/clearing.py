@@ -8,6 +8,7 @@ from dataclasses import asdict
 import numpy as np
 
 from gtc_neo4j.database.connection import Connection
+from gtc_neo4j.database.entities import Property
 from gtc_neo4j.database.write import ledgers, records, staging
 from gtc_neo4j.database.write.changes import Change, Tally
 from gtc_neo4j.database.write.leases import leased
@@ -20,7 +21,7 @@ from gtc_neo4j.progress import monitor
 from gtc_neo4j.version import __version__
 
 
-def clear(connection: Connection, name: str, job: str | None, write_mode: str) -> int:
+def clear(connection: Connection, name: Property, job: str | None, write_mode: str) -> int:
     """Remove one job's values or all, and return how many there were. That retires the jobs."""
     began, run = time.perf_counter(), uuid.uuid4().hex
     writing = WriteOptions(write_mode=write_mode)
@@ -37,26 +38,28 @@ def clear(connection: Connection, name: str, job: str | None, write_mode: str) -
         return Marked.scan(connection, name, number, renumbered=renumbered)
 
     # A job that only ever failed counts, so that it can be retired. The scan comes last.
-    is_known = own_ledgers() or not records.read_runs(connection, job, name, 1).empty
+    history = records.read_runs(connection, job, name.name, None)
+    is_known = own_ledgers() or (history["players"] == name.on.players).any()
     if not (is_known or any(vars(scan()).values())):
         raise InputError(
             f"{f'The job {job!r}' if job else 'gtc'} wrote no property {name!r}, so nothing was "
             "removed. `gtc runs` lists what was written."
         )
 
-    def describe(status: str, tallies: Mapping[str, Tally]) -> list[records.Record]:
-        fields = {"id": run, "job": owner, "named": False, "property": name, "game": "clear"}
+    def describe(status: str, tallies: Mapping[Property, Tally]) -> list[records.Record]:
+        fields = {"id": run, "job": owner, "named": False, "game": "clear"}
+        fields |= {"property": name.name, "players": name.on.players}
         fields |= {"status": status, "version": __version__, **asdict(tallies.get(name, Tally()))}
         return [records.Record(fields, time.perf_counter() - began)]
 
     with leased(
-        connection, [name], writing.lease_seconds, writing.wait_seconds, writing.lock_seconds
+        connection, [name.key], writing.lease_seconds, writing.wait_seconds, writing.lock_seconds
     ) as lease:
         staging.resolve(lease, name, gentle=writing.gentle)
         marked, none = scan(), np.empty(0)
         if marked.copies:
             monitor().say(note_on_copies(name, marked.copies))
         stale = marked.sure + marked.unsure
-        change = Change(name=name, job_number=number, ids=none, values=none, stale=stale)
+        change = Change(property=name, job_number=number, ids=none, values=none, stale=stale)
         # No hold is needed: only a node that carries the mark is touched.
         return publish(lease, [change], lambda: None, describe, writing)[name].cleared

@@ -1,12 +1,14 @@
 """Digests of what a task's outcome depends on and of what it stored, in any order of the rows."""
 
 import hashlib
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from pandas.util import hash_array
 
 from gtc_neo4j.analysis.base import OutputColumn
+from gtc_neo4j.database.entities import NODE, RELATIONSHIP
 from gtc_neo4j.database.pull.projection import Projection
 from gtc_neo4j.database.write.records import as_json
 from gtc_neo4j.jobs.job import Task
@@ -19,21 +21,29 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 def fingerprint(projection: Projection, task: Task, min_change: float | str = 0.0) -> str:
     graph, inputs = projection.graph, task.analysis.inputs
-    ids = nodes = projection.hashes
+    ids = nodes = projection.of[NODE].hashes
     columns = [graph.node_columns[name] for name in inputs.node_properties]
     if task.analysis.needs_pulled_communities and graph.memberships is not None:
         columns.append(graph.memberships)
-    if inputs.keys:
+    if inputs.names or inputs.queries or "demand" in task.options:
         columns.append(graph.nodes.to_numpy())
     for column in columns:
         nodes = _chained(nodes, _hashed(column))
     edges = _chained(ids[graph.sources], ids[graph.targets])
     for name in inputs.relationship_properties:
         edges = _chained(edges, _hashed(graph.edge_columns[name]))
-    stored = {name: column.recorded_as for name, column in task.stored}
+    stored = {each.key: column.recorded_as for each, column in task.stored}
     # With the version, a release that corrects a result recomputes it.
     parts = [__version__, stored, _options(task), task.starts_afresh, graph.orientation, min_change]
-    return _hex([*parts, int(nodes.sum()), int(edges.sum())])
+    parts += [int(nodes.sum()), int(edges.sum())]
+    parts += [graph.demands[query].digest() for query in inputs.queries]
+    # A name that is no key may have moved to another node.
+    texts = [name for name in inputs.names if isinstance(name, str)]
+    strangers = compress(texts, graph.players.find(texts, as_text=True) < 0)
+    parts += [graph.players.called(name) for name in strangers]
+    if any(each.on == RELATIONSHIP for each in task.properties):
+        parts.append(digest_of(projection.of[RELATIONSHIP].hashes))
+    return _hex(parts)
 
 
 def settings_of(task: Task, column: OutputColumn) -> str:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from os import PathLike
 from typing import Any
 
 from gtc_neo4j.analysis.base import Analysis, OutputColumn
@@ -11,16 +12,21 @@ from gtc_neo4j.analysis.imported import Imported
 from gtc_neo4j.analysis.measure import GameName, no_communities
 from gtc_neo4j.database.connection import Connection
 from gtc_neo4j.database.cypher import OWN_PREFIX, quote
+from gtc_neo4j.database.entities import ENTITIES, RELATIONSHIP, Entity, Property
 from gtc_neo4j.database.pull.by_key import KeyMatch
 from gtc_neo4j.database.pull.projection import Wanted
 from gtc_neo4j.database.pull.relationships import TYPED_WEIGHT
 from gtc_neo4j.database.write.records import as_json
 from gtc_neo4j.errors import InputError
+from gtc_neo4j.files.demand import read_demand
 from gtc_neo4j.games import GAMES
+from gtc_neo4j.graph.demand import Demand
 from gtc_neo4j.options import (
     DECLARED,
     FIRST,
+    RELATIONSHIPS,
     GroupOptions,
+    Kind,
     MeasureOptions,
     Outputs,
     Selection,
@@ -39,6 +45,9 @@ def analysis_options(game: GameName, given: Mapping[str, Any]) -> dict[str, Any]
     takes_weights = isinstance(game, str) and game in GAMES and "weight" in GAMES[game].options
     if given.get("type_weights") and takes_weights and not options.get("weight"):
         options["weight"] = TYPED_WEIGHT
+    if (demand := options.get("demand")) is not None:
+        is_file = isinstance(demand, str | PathLike)
+        options["demand"] = read_demand(demand) if is_file else Demand.of(demand)
     return options
 
 
@@ -47,7 +56,7 @@ class Task:
     """One analysis of a job, and the property that each of its stored columns goes to."""
 
     analysis: Analysis[Any]
-    stored: tuple[tuple[str, OutputColumn], ...]
+    stored: tuple[tuple[Property, OutputColumn], ...]
     starts_afresh: bool = False  # and not from the stored communities
 
     @classmethod
@@ -61,13 +70,13 @@ class Task:
             if not fitting:
                 lack = f"without {spell(spec.needs[0])}" if spec.needs else "here"
                 refuse_ignored(outputs, (option,), lack)
-            stored.append((name, fitting[0]))
+            stored.append((Property(name, ENTITIES[analysis.inputs.players]), fitting[0]))
         if not outputs.write_community:
             refuse_ignored(outputs, ("fresh_communities",), f"without {spell('write_community')}")
         return cls(analysis, tuple(stored), outputs.fresh_communities)
 
     @property
-    def properties(self) -> list[str]:
+    def properties(self) -> list[Property]:
         return [name for name, _ in self.stored]
 
     @cached_property
@@ -87,19 +96,29 @@ class Job:
 
     def __post_init__(self) -> None:
         analyses = [task.analysis for task in self.tasks]
-        read = {name for each in analyses for name in each.inputs.node_properties}
-        for name in self.properties:
-            quote(name)
-            if name.startswith(OWN_PREFIX):
-                raise InputError(f"Names that start with {OWN_PREFIX} are gtc's own: {name!r}.")
-            if name in read or name == self.selection.key:
-                raise InputError(f"{name!r} is both read and written. Write to another property.")
-            if self.properties.count(name) > 1:
-                raise InputError(f"{name!r} is written twice. Give each measure its own property.")
+        wanted = self.wanted()
+        read = {Property(name) for each in analyses for name in each.inputs.node_properties}
+        read |= {Property(name, RELATIONSHIP) for name in wanted.relationship_properties}
+        read |= {Property(n, RELATIONSHIP) for n in (self.selection.type_weights or {}).values()}
+        for stored in self.properties:
+            quote(stored.name)
+            if stored.name.startswith(OWN_PREFIX):
+                raise InputError(f"Names that start with {OWN_PREFIX} are gtc's own: {stored!r}.")
+            if stored in read or stored == Property(self.selection.key or ""):
+                raise InputError(f"{stored!r} is both read and written. Write to another property.")
+            if self.properties.count(stored) > 1:
+                raise InputError(
+                    f"{stored!r} is written twice. Give each measure its own property."
+                )
+            if stored.on == RELATIONSHIP and self.selection.shared_via:
+                raise InputError(
+                    f"Scores cannot be stored on the links of {spell('shared_via')}, which are no "
+                    f"relationships. Leave out {spell('write')}, and save the scores to a file."
+                )
         if not self.properties:
             refuse_ignored(self.writing, WriteOptions.specs(), f"without {spell('write')}")
-        self.selection.refuse_unused_parameters(read)
-        if not self.wanted().relationship_properties:
+        self.selection.refuse_unused_parameters(wanted.has_cypher)
+        if not wanted.weights:
             refuse_ignored(self.selection, ("type_weights",), "on a game that takes no weights")
         if not any(each.needs_pulled_communities for each in analyses):
             reason = "here. It needs a value such as owen, and no other source of communities"
@@ -107,7 +126,7 @@ class Job:
         elif not self.selection.has_communities:
             raise no_communities()
 
-    def wanted(self, extras: Mapping[str, str] | None = None) -> Wanted:
+    def wanted(self, extras: Mapping[Entity, Mapping[str, str]] | None = None) -> Wanted:
         inputs = [task.analysis.inputs for task in self.tasks]
         return Wanted(
             [*(name for each in inputs for name in each.node_properties), *self.shown_properties],
@@ -115,10 +134,13 @@ class Job:
             extras or {},
             relationships=self.narrowed is None,
             captions=True,
+            types=any(each.players == RELATIONSHIPS for each in inputs),
+            weights=[name for each in inputs for name in each.weights],
+            queries=[query for each in inputs for query in each.queries],
         )
 
     @property
-    def properties(self) -> list[str]:
+    def properties(self) -> list[Property]:
         return [name for task in self.tasks for name in task.properties]
 
     @property
@@ -126,15 +148,13 @@ class Job:
         """Part of the stored format: a change would orphan the scores of unnamed jobs."""
         if self.writing.job:
             return self.writing.job
-        return f"auto-{_digest(as_json(self.identity or self.selection.node_filters()))[:10]}"
+        filters = self.selection.filters(self.tasks[0].analysis.inputs.players)
+        return f"auto-{_digest(as_json(self.identity or filters))[:10]}"
 
-    @property
-    def filters(self) -> str:
-        """A digest of the filters on nodes, without their parameters, which may well change."""
-        filters = {
-            key: each for key, each in self.selection.node_filters().items() if key != "parameters"
-        }
-        return _digest(as_json(filters))[:16]
+    def filters(self, stored: Property) -> str:
+        """A digest of the filters, without their parameters, which may well change."""
+        filters = self.selection.filters(stored.on.players)
+        return _digest(as_json({k: each for k, each in filters.items() if k != "parameters"}))[:16]
 
     def matched(self, connection: Connection) -> "Job":
         """If its scores come from elsewhere: narrowed to their keys, which must all have a node."""
@@ -160,6 +180,10 @@ def _recordable(name: str, option: Any) -> Any:
 
     A long list of nodes goes as a digest, which still shows a change.
     """
+    if isinstance(option, Demand):
+        return f"<{len(option.amounts)} trips, {option.digest()}>"
+    if name in DECLARED and DECLARED[name].kind == Kind.VALUES_BY_PROPERTY:
+        return option
     if name in DECLARED and DECLARED[name].pulls == "keys":
         is_long = len(option) > _MOST_RECORDED_NODES
         return f"<{len(option)} nodes, {_digest(as_json(option))[:16]}>" if is_long else option

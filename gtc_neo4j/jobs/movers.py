@@ -1,6 +1,6 @@
 """What a write changed: the largest moves, and who entered or left the top."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from gtc_neo4j.analysis.ranks import ranks
 from gtc_neo4j.analysis.result import Result
 from gtc_neo4j.database.write.stored import Stored
 from gtc_neo4j.graph import columns
+from gtc_neo4j.graph.relationships import LEVELS, written
 
 TOP, LARGEST = 10, 20
 _Z = 1.96
@@ -34,11 +35,9 @@ def movers_of(
     if np.isnan(scores.numbers[scores.own]).all():  # as where whole numbers stood
         return no_movers()
     keys, new = result.scores.index, result.scores.to_numpy()
-    leaders = dict(
-        zip(last_record.get("leaders", ()), last_record.get("leader_scores", ()), strict=True)
-    )
-    gone = [key for key in leaders if key not in keys]
-    gone = list(set(gone).difference(map(str, keys))) if gone else gone
+    known = _keys_in(last_record, "leader")
+    leaders = dict(zip(known, last_record.get("leader_scores", ()), strict=True))
+    gone = _missing_from(keys, known)
     lacking = np.full(len(gone), np.nan)
     table = pd.DataFrame(
         {
@@ -63,13 +62,30 @@ def movers_of(
     chosen = moves[largest.union(crossers[0]).union(crossers[1])]
     places = chosen.sort_values(ascending=False, kind="stable").index
     names = [keys[i] if i < len(keys) else gone[i - len(keys)] for i in places]
-    table = table.loc[places].set_axis(columns.as_index(list(map(columns.plain, names))))
+    table = table.loc[places].set_axis(_as_index(names, isinstance(keys, pd.MultiIndex)))
     return _typed(table)
+
+
+def _missing_from(keys: "pd.Index[Any]", recorded: "pd.Index[Any]") -> list[Any]:
+    """A record may hold a key as text."""
+    gone = [key for key in recorded if key not in keys]
+    if gone and isinstance(keys, pd.MultiIndex):
+        levels = [list(map(str, level)) for level in keys.levels]
+        texts = keys.set_levels(levels, verify_integrity=False)
+        return [key for key in gone if tuple(map(str, key)) not in texts]
+    return list(set(gone).difference(map(str, keys))) if gone else gone
+
+
+def _as_index(keys: Sequence[Any], of_relationships: bool) -> "pd.Index[Any]":
+    if not of_relationships:
+        return columns.as_index(list(map(columns.plain, keys)))
+    levels = [columns.as_index([columns.plain(key[i]) for key in keys]) for i in range(3)]
+    return pd.MultiIndex.from_arrays(levels, names=LEVELS)
 
 
 def _typed(table: pd.DataFrame) -> pd.DataFrame:
     tops = pd.Series([each or None for each in table["top"]], table.index, dtype=object)
-    return table.assign(top=tops).astype(_TYPES).rename_axis("node")
+    return table.assign(top=tops).astype(_TYPES)
 
 
 def as_fields(result: Result, movers: pd.DataFrame) -> dict[str, list[Any]]:
@@ -77,19 +93,32 @@ def as_fields(result: Result, movers: pd.DataFrame) -> dict[str, list[Any]]:
     leaders = result.scores.nlargest(TOP)
     filled = movers.fillna({"rank_before": 0, "rank_after": 0, "top": ""})
     return {
-        "leaders": _storable(leaders.index),
+        **_key_fields(leaders.index, "leader"),
         "leader_scores": leaders.tolist(),
-        "movers": _storable(movers.index),
+        **_key_fields(movers.index, "mover"),
         **{f"mover_{name}": filled[name].tolist() for name in _TYPES},
     }
 
 
 def from_fields(record: Mapping[str, Any]) -> pd.DataFrame:
     lists = {name: record.get(f"mover_{name}", []) for name in _TYPES}
-    table = pd.DataFrame(lists, columns.as_index(record.get("movers", [])))
+    table = pd.DataFrame(lists, _keys_in(record, "mover"))
     for name in ("rank_before", "rank_after"):
         table[name] = table[name].mask(table[name] == 0)
     return _typed(table)
+
+
+def _key_fields(keys: "pd.Index[Any]", role: str) -> dict[str, list[Any]]:
+    if not isinstance(keys, pd.MultiIndex):
+        return {f"{role}s": _storable(keys)}
+    fields = {f"{role}_{level}": _storable(keys.get_level_values(level)) for level in LEVELS}
+    return fields | {f"{role}s": [written(s, t, None, key or None) for s, t, key in keys]}
+
+
+def _keys_in(record: Mapping[str, Any], role: str) -> "pd.Index[Any]":
+    if f"{role}_key" not in record:
+        return _as_index(record.get(f"{role}s", []), False)
+    return _as_index(list(zip(*(record[f"{role}_{each}"] for each in LEVELS), strict=True)), True)
 
 
 def _storable(keys: "pd.Index[Any]") -> list[Any]:

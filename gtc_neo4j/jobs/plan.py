@@ -11,6 +11,7 @@ import pandas as pd
 from gtc_neo4j.analysis.base import Analysis, OutputColumn, Start
 from gtc_neo4j.analysis.result import Result, sample_of
 from gtc_neo4j.database.connection import Connection
+from gtc_neo4j.database.entities import NODE, Property
 from gtc_neo4j.database.pull.hold import Hold, is_single_server
 from gtc_neo4j.database.pull.projection import pull
 from gtc_neo4j.database.write import changes, ledgers, records
@@ -36,38 +37,42 @@ class Plan:
 
     def __init__(self, connection: Connection, job: Job, hold: Hold, *, scheduled: bool) -> None:
         self._connection, self._job, self._scheduled = connection, job, scheduled
-        self.notes: dict[str, list[str]] = {name: [] for name in job.properties}
-        self.fields: dict[str, dict[str, Any]] = {name: {} for name in job.properties}
-        self.movers: dict[str, pd.DataFrame] = {}
+        self.notes: dict[Property, list[str]] = {name: [] for name in job.properties}
+        self.fields: dict[Property, dict[str, Any]] = {name: {} for name in job.properties}
+        self.movers: dict[Property, pd.DataFrame] = {}
         self.warnings: list[str] = []
         self._ledgers = {name: self._own_ledger(name) for name in job.properties}
-        self._sign = sign_to_pull(job.selection.key, is_single_server(connection))
-        extras = {"sign": self._sign} if self._sign else {}
+        is_single = is_single_server(connection)
+        self._signs = {
+            name.on: sign_to_pull(name.on, job.selection.key, is_single) for name in job.properties
+        }
+        extras = {entity: {"sign": sign} if sign else {} for entity, sign in self._signs.items()}
         for task in job.tasks:
             for name, column in task.stored:
-                extras[f"standing of {name}"] = standing_of(name, job.number)
-                extras[f"number in {name}"] = number_in(name, column.kind is int)
+                extras[name.on][f"standing of {name}"] = standing_of(name.name, job.number)
+                extras[name.on][f"number in {name}"] = number_in(name.name, column.kind is int)
         self.projection = pull(connection, job.narrowed or job.selection, job.wanted(extras), hold)
-        pulled = self.projection.extras
+        self._pulled = {name: self.projection.of[name.on] for name in job.properties}
         self._stored = {
-            name: Stored(pulled[f"standing of {name}"], pulled[f"number in {name}"])
-            for name in job.properties
+            name: Stored(each.extras[f"standing of {name}"], each.extras[f"number in {name}"])
+            for name, each in self._pulled.items()
         }
         self.fingerprints = [
             fingerprint(self.projection, task, job.writing.min_change) for task in job.tasks
         ]
-        self._sizes: dict[str, dict[str, int]] = {}
+        self._sizes: dict[Property, dict[str, int]] = {}
         if scheduled:
             self._point_out_dropped_properties()
 
-    def _own_ledger(self, name: str) -> Ledger:
+    def _own_ledger(self, name: Property) -> Ledger:
         found = ledgers.read(self._connection, name)
         if found and self._job.number not in found:  # as after a change of filter or of name
             others = sorted(str(each.job) for each in found.values())
             self.notes[name].append(
                 f"{name!r} has also been written by {', '.join(others[:5])}, whose scores stay on "
-                f"nodes outside this selection. `gtc clear {name} --job {others[0]}` removes "
-                f"them; runs with the same {spell('job')} replace each other's."
+                f"{name.on.players} outside this selection. "
+                f"`gtc clear {name.as_arguments} --job {others[0]}` removes them; runs with the "
+                f"same {spell('job')} replace each other's."
             )
         return found.get(self._job.number, Ledger())
 
@@ -101,28 +106,28 @@ class Plan:
                     warnings.warn(warning, GtcWarning, stacklevel=2)
 
     @cached_property
-    def _last_records(self) -> dict[str, dict[str, Any]]:
+    def _last_records(self) -> dict[Property, dict[str, Any]]:
         job = self._job
         return {
             name: records.last_write(self._connection, name, job.name) for name in job.properties
         }
 
-    def _is_intact(self, name: str) -> bool:
+    def _is_intact(self, name: Property) -> bool:
         """Whether the selection holds just the values that the job last left there."""
         stored = self._stored[name]
-        held = digest_of(self.projection.hashes[stored.own], stored.numbers[stored.own])
+        held = digest_of(self._pulled[name].hashes[stored.own], stored.numbers[stored.own])
         return self._ledgers[name].digest == held
 
     def is_up_to_date(self, task: Task, digest: str) -> bool:
         """Whether the task last saw this very graph, and all that it wrote is still there."""
         return all(
             self._ledgers[name].fingerprint == digest
-            and self._ledgers[name].filters == self._job.filters
+            and self._ledgers[name].filters == self._job.filters(name)
             and self._is_intact(name)
             for name in task.properties
         )
 
-    def _continues(self, task: Task, name: str, column: OutputColumn) -> bool:
+    def _continues(self, task: Task, name: Property, column: OutputColumn) -> bool:
         """Whether the property was last written with the options that it is written with now."""
         return self._ledgers[name].settings == settings_of(task, column)
 
@@ -152,7 +157,7 @@ class Plan:
         if "score" not in by_column:
             return result
         name, column = by_column["score"]
-        places = self.projection.graph.players.positions(result.scores.index)
+        places = self._pulled[name].players.positions(result.scores.index)
         scores = self._stored[name].at(places)
         errors = self._stored[by_column["stderr"][0]].at(places) if "stderr" in by_column else None
         by_error = self._scheduled and self._continues(task, name, column)
@@ -163,17 +168,18 @@ class Plan:
         return result
 
     def _change(
-        self, task: Task, name: str, column: OutputColumn, outcome: Any, digest: str
+        self, task: Task, name: Property, column: OutputColumn, outcome: Any, digest: str
     ) -> Change:
         """The players in the column get its values, and the job's others lose theirs."""
-        job, series, ids = self._job, column.read(outcome), self.projection.ids
-        places = self.projection.graph.players.positions(series.index)
+        job, series, ids = self._job, column.read(outcome), self._pulled[name].ids
+        places = self._pulled[name].players.positions(series.index)
         values, stored = series.to_numpy(column.kind), self._stored[name].at(places)
         losing = self._stored[name].marked
         losing[places] = False
         is_new = stored.differs_from(values, cancels=column.may_cancel)
-        signs = self.projection.extras["sign"][places[is_new]] if self._sign else None
-        hashes = self.projection.hashes[places]
+        sign = self._signs[name.on]
+        signs = self._pulled[name].extras["sign"][places[is_new]] if sign else None
+        hashes = self._pulled[name].hashes[places]
         ledger = Ledger(
             nodes=len(places),
             fingerprint=digest,
@@ -181,12 +187,12 @@ class Plan:
             members=digest_of(hashes),
             digest=digest_of(hashes, np.where(is_new, values, stored.numbers)),
             settings=settings_of(task, column),
-            filters=job.filters,
+            filters=job.filters(name),
             sizes=self._sizes[name],
             sample=sample_of(outcome) if isinstance(outcome, Result) else None,
         )
         return Change(
-            name=name,
+            property=name,
             job_number=job.number,
             ids=ids[places[is_new]],
             values=values[is_new],
@@ -194,31 +200,31 @@ class Plan:
             stale=[*ids[losing], *self._leavers(name)],
             ledger=ledger,
             overwrite=job.writing.overwrite,
-            labels=job.selection.labels,
-            identity=Identity(self._sign, signs, all_marked=bool(stored.own[is_new].all())),
+            labels=job.selection.labels if name.on == NODE else job.selection.types,
+            identity=Identity(sign, signs, all_marked=bool(stored.own[is_new].all())),
         )
 
-    def _leavers(self, name: str) -> list[str]:
+    def _leavers(self, name: Property) -> list[str]:
         """The job's nodes that have left the selection."""
         job, stored, ledger = self._job, self._stored[name], self._ledgers[name]
         # If the selection holds just the nodes that the job last wrote, a scan of all is spared.
-        if not ledger.job or ledger.members == digest_of(self.projection.hashes[stored.own]):
+        if not ledger.job or ledger.members == digest_of(self._pulled[name].hashes[stored.own]):
             return []
         outside = Marked.scan(
             self._connection,
             name,
             job.number,
             renumbered=ledger.renumbered,
-            apart_from=self.projection.ids.tolist(),
+            apart_from=self._pulled[name].ids.tolist(),
         )
         present = stored.marked if ledger.renumbered else stored.own
         leavers, doubtful = outside.leavers(ledger.nodes - int(present.sum()))
         if doubtful:
             self.notes[name].append(note_on_copies(name, doubtful))
-        if leavers and job.writing.job and ledger.filters not in (None, job.filters):
+        if leavers and job.writing.job and ledger.filters not in (None, job.filters(name)):
             self.fields[name]["warning"] = warning = (
-                f"selected other nodes than in its last run, so {len(leavers):,} lost {name!r}. "
-                "If two job files use this name, rename one of the jobs."
+                f"selected other {name.on.players} than in its last run, so {len(leavers):,} lost "
+                f"{name.name!r}. If two job files use this name, rename one of the jobs."
             )
             self.warnings.append(f"{job.name} {warning}")
         return leavers

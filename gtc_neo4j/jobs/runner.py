@@ -13,6 +13,7 @@ import numpy as np
 
 from gtc_neo4j.analysis.base import Analysis
 from gtc_neo4j.database.connection import Connection
+from gtc_neo4j.database.entities import Property
 from gtc_neo4j.database.pull import names
 from gtc_neo4j.database.pull.hold import Hold, HoldLostError, holding
 from gtc_neo4j.database.pull.projection import Projection, pull_to_read
@@ -85,7 +86,7 @@ class Runner:
             for number, task in enumerate(job.tasks)
         ]
 
-    def _outcome(self, number: int, task: Task, tallies: Mapping[str, Tally]) -> Done[Any]:
+    def _outcome(self, number: int, task: Task, tallies: Mapping[Property, Tally]) -> Done[Any]:
         result, done = self._results[number], dict[str, Any](timings=self._timings)
         if task.properties and (plan := self._plan):
             notes = [note for name in task.properties for note in plan.notes[name]]
@@ -95,13 +96,13 @@ class Runner:
             done["_movers"] = plan.movers.get(first)
         return Done(result=result, **done)
 
-    def _run_and_record(self) -> dict[str, Tally]:
+    def _run_and_record(self) -> dict[Property, Tally]:
         job, options = self._job, self._job.writing
         if not options.job:  # a slip of the keyboard is not worth a record
             names.need_known_selection(self._connection, job.selection)
         with leased(
             self._connection,
-            job.properties,
+            [each.key for each in job.properties],
             options.lease_seconds,
             options.wait_seconds,
             options.lock_seconds,
@@ -114,7 +115,7 @@ class Runner:
                 self._record_failure(error)
                 raise
 
-    def _run_until_ids_hold(self, lease: Lease) -> dict[str, Tally]:
+    def _run_until_ids_hold(self, lease: Lease) -> dict[Property, Tally]:
         for _ in range(_PULLS - 1):
             try:
                 return self._attempt(lease)
@@ -123,7 +124,7 @@ class Runner:
                 self._id = uuid.uuid4().hex  # a staged attempt has closed its own record
         return self._attempt(lease)
 
-    def _attempt(self, lease: Lease) -> dict[str, Tally]:
+    def _attempt(self, lease: Lease) -> dict[Property, Tally]:
         self._job = job = self._job.matched(self._connection)
         for name in job.properties:
             if given_up := staging.resolve(lease, name, gentle=job.writing.gentle):
@@ -149,9 +150,10 @@ class Runner:
         }
         # A second pull that finds the same graph keeps the results of a long computation.
         fingerprints, ids = self._computed_from
-        if fingerprints != plan.fingerprints or not np.array_equal(ids, plan.projection.ids):
+        now = np.concatenate([each.hashes for each in plan.projection.of.values()])
+        if fingerprints != plan.fingerprints or not np.array_equal(ids, now):
             self._results.clear()
-        self._computed_from = (plan.fingerprints, plan.projection.ids)
+        self._computed_from = (plan.fingerprints, now)
 
     def _compute(self, projection: Projection, analyses: list[Analysis[Any]]) -> None:
         self.graph = projection.graph
@@ -160,14 +162,14 @@ class Runner:
                 if number not in self._unchanged and number not in self._results:
                     self._results[number] = analysis.compute_stoppably(projection.graph)
 
-    def _write(self, lease: Lease, hold: Hold, plan: Plan) -> dict[str, Tally]:
+    def _write(self, lease: Lease, hold: Hold, plan: Plan) -> dict[Property, Tally]:
         job, changes = self._job, []
         self._write_began = time.perf_counter()
         for number, task in enumerate(job.tasks):
             if number not in self._unchanged:
                 changes += plan.changes(task, self._results[number], plan.fingerprints[number])
         if warning := publishing.warning_of_locks(changes, job.writing):
-            plan.notes[changes[0].name].append(warning)
+            plan.notes[changes[0].property].append(warning)
         needs_hold = any(change.identity.needs_hold for change in changes)
         check_ids = hold.check if needs_hold else lambda: None
         check_ids()
@@ -186,7 +188,7 @@ class Runner:
             self._connection.retrying(save, _SECONDS_TO_RECORD_FAILURE)
 
     def _records(
-        self, status: str, tallies: Mapping[str, Tally], error: str | None = None
+        self, status: str, tallies: Mapping[Property, Tally], error: str | None = None
     ) -> list[records.Record]:
         job, now, made = self._job, time.perf_counter(), []
         timings = self._timings | {"write": now - (self._write_began or now)}
@@ -200,7 +202,8 @@ class Runner:
                     "job": job.name,
                     "named": bool(job.writing.job),
                     "scheduled": self._scheduled,
-                    "property": name,
+                    "property": name.name,
+                    "players": name.on.players,
                     "game": column.recorded_as[0],
                     "value": column.recorded_as[1],
                     "status": "unchanged" if number in self._unchanged and not error else status,

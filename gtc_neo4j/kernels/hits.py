@@ -90,3 +90,22 @@ def credits_of(node: int, hits: Hits, chances: HitChances) -> Floats:
                 credit_set(hit, worths[i], chances, members, unused, by_place)
                 credits[i] = by_place[place]
     return credits
+
+
+@kernel
+def credit_drawn_hits(
+    hits: Hits, chances: HitChances, gains: Floats, squares: Floats, moments: Floats
+) -> None:
+    """Add to the gains by copy, and to the squares of the credits by player.
+
+    `moments` sums the second and the fourth powers of all credits together.
+    """
+    members = np.zeros(len(chances.offsets), np.int64)
+    by_place = np.empty(len(squares))
+    for i in range(len(hits.worths)):
+        hit = hits.nodes[hits.starts[i] : hits.starts[i + 1]]
+        credit_set(hit, hits.worths[i], chances, members, gains, by_place)
+        for place in range(len(hit)):
+            squares[hit[place]] += by_place[place] ** 2
+            moments[0] += by_place[place] ** 2
+            moments[1] += by_place[place] ** 4

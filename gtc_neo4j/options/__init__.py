@@ -19,8 +19,8 @@ from gtc_neo4j.options.declaring import (
     share_in,
     subset,
 )
-from gtc_neo4j.options.inputs import Inputs, Predicate
-from gtc_neo4j.options.measure import BY_IN_DEGREE, GroupOptions, MeasureOptions
+from gtc_neo4j.options.inputs import NODES, RELATIONSHIPS, TYPE, Inputs, Predicate
+from gtc_neo4j.options.measure import BY_IN_DEGREE, GroupOptions, MeasureOptions, ways_to_pick
 from gtc_neo4j.options.storage import (
     FIRST,
     ORIENTATIONS,

@@ -12,6 +12,16 @@ from typing import Any, ClassVar, Literal, Self
 from gtc_neo4j.errors import InputError, LimitError, unknown
 from gtc_neo4j.spelling import SPELLINGS, Spelling, flag, read_by, reader, spell
 
+Pulled = Literal[
+    "node property",
+    "relationship property",
+    "player property",
+    "node predicate",
+    "player predicate",
+    "keys",
+    "query",
+]
+
 
 class Kind(Enum):
     TEXT = auto()
@@ -24,6 +34,7 @@ class Kind(Enum):
     NODES = auto()
     PARAMETERS = auto()
     TEXT_BY_TYPE = auto()
+    VALUES_BY_PROPERTY = auto()
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,7 @@ class Spec:
     kind: Kind
     help: str  # it may name another option in braces
     flag: str | None = None
+    other_flag: str | None = None  # that means the same
     function: str | None = None  # one that takes it, if not its group's
     choices: tuple[str, ...] = ()
     least: float | None = None
@@ -45,8 +57,8 @@ class Spec:
     # Unless it serves any analysis: only the scores of all nodes, or only their communities.
     serves: Literal["scores", "communities"] | None = None
     any_game: bool = False  # else a game that uses it must say so
-    # What its text names, which must be read with the graph; except for these reserved words.
-    pulls: Literal["node property", "relationship property", "predicate", "keys"] | None = None
+    # What it names, which must be read with the graph; except for these reserved words.
+    pulls: Pulled | None = None
     reserved: tuple[str, ...] = ()
     in_fingerprint: bool = True  # whether it can change a result
     column: str | None = None  # of an analysis's result, which it stores
@@ -106,7 +118,7 @@ class Spec:
                 return text or number, "a finite number or the name of a property"
             case Kind.NODES:
                 is_list = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-                return list(given) if is_list else None, "a list of nodes"
+                return list(given) if is_list else None, "a list, even of one name"
             case Kind.PARAMETERS:
                 return dict(given) if isinstance(given, Mapping) else None, "names with values"
             case Kind.TEXT_BY_TYPE:
@@ -114,6 +126,30 @@ class Spec:
                     isinstance(each, str) and each for pair in given.items() for each in pair
                 )
                 return dict(given) if fine else None, "relationship types, each with a name"
+            case Kind.VALUES_BY_PROPERTY:
+                return _values_by_property(given), "properties with values, as in kind=User"
+
+
+def _values_by_property(given: Any) -> dict[str, list[Any]] | None:
+    """From a mapping, or from texts such as kind=User."""
+    if isinstance(given, Mapping):
+        many = (list, tuple, set, frozenset)
+        pairs = [
+            (name, each)
+            for name, values in given.items()
+            for each in (values if isinstance(values, many) else [values])
+        ]
+    else:
+        texts = given if isinstance(given, list | tuple) else [given]
+        if not all(isinstance(each, str) and "=" in each for each in texts):
+            return None
+        pairs = [each.partition("=")[::2] for each in texts]
+    values: dict[str, list[Any]] = {}
+    for name, each in pairs:
+        if not (isinstance(name, str) and name and isinstance(each, str | Real)):
+            return None
+        values.setdefault(name, []).append(each)
+    return {name: sorted(each, key=str) for name, each in values.items()} or None
 
 
 DECLARED: dict[str, Spec] = {}  # by name

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gtc_neo4j.options.declaring import Kind, Options, option
+from gtc_neo4j.options.inputs import NODES, RELATIONSHIPS
 
 BY_IN_DEGREE = "1/in-degree"  # as a probability: the weighted cascade
 _WEIGHTED = ("weight", "aggregate=count")
@@ -12,6 +13,13 @@ _OF_STORED_COMMUNITIES: dict[str, Any] = {
     "any_game": True,
     "excludes": ("detect_communities",),
 }
+_LISTED = ("demand", "demand_query")
+_OF_RELATIONSHIPS = f"players={RELATIONSHIPS}"
+
+
+def ways_to_pick(role: str) -> tuple[str, str, str]:
+    """The options for sources, targets or candidates: by name, by predicate, and by value."""
+    return f"{role}s", f"{role}_where", f"{role}_with"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,11 +37,17 @@ class MeasureOptions(Options):
         serves="scores",
         any_game=True,
     )
+    players: str = option(
+        Kind.TEXT,
+        "What gets a score. Default: nodes.",
+        NODES,
+        choices=(NODES, RELATIONSHIPS),
+    )
     community: Any = option(
         Kind.TEXT,
-        "Node property that holds each node's community.",
+        "Property that holds each player's community. For relationships, type is their type.",
         takes_objects=True,
-        pulls="node property",
+        pulls="player property",
         **_OF_STORED_COMMUNITIES,
     )
     overlapping: bool = option(
@@ -57,6 +71,7 @@ class MeasureOptions(Options):
         Kind.SWITCH,
         "Find the communities with seeded Leiden, by {weight} if given.",
         False,
+        excludes=(_OF_RELATIONSHIPS,),
         serves="communities",
         any_game=True,
     )
@@ -81,6 +96,7 @@ class MeasureOptions(Options):
         "in a cascade, each gets its chance.",
         choices=("min", "max", "sum", "count"),
         needs=(*_WEIGHTED, "probability"),
+        excludes=(_OF_RELATIONSHIPS,),
     )
     default_weight: float | None = option(
         Kind.NUMBER,
@@ -109,6 +125,81 @@ class MeasureOptions(Options):
     default_node_weight: float | None = option(
         Kind.NUMBER, "Weight of nodes that have none.", least=0, needs=("node_weight",)
     )
+    sources: list[Any] | None = option(
+        Kind.NODES,
+        "Nodes at which paths start. Default: all.",
+        other_flag="--source",
+        pulls="keys",
+        excludes=_LISTED,
+    )
+    source_where: str | None = option(
+        Kind.TEXT,
+        "Cypher predicate on n that picks the sources.",
+        function="db.run",
+        pulls="node predicate",
+        excludes=_LISTED,
+    )
+    source_with: dict[str, list[Any]] | None = option(
+        Kind.VALUES_BY_PROPERTY,
+        "Pick the sources by a property's value, as kind=User.",
+        pulls="node property",
+        excludes=_LISTED,
+    )
+    targets: list[Any] | None = option(
+        Kind.NODES,
+        "Nodes at which paths end; in control, the companies that count.",
+        other_flag="--target",
+        pulls="keys",
+        excludes=_LISTED,
+    )
+    target_where: str | None = option(
+        Kind.TEXT,
+        "Cypher predicate on n that picks the targets.",
+        function="db.run",
+        pulls="node predicate",
+        excludes=_LISTED,
+    )
+    target_with: dict[str, list[Any]] | None = option(
+        Kind.VALUES_BY_PROPERTY,
+        "Pick the targets by a property's value, as kind=User.",
+        pulls="node property",
+        excludes=_LISTED,
+    )
+    candidates: list[Any] | None = option(
+        Kind.NODES,
+        "Those that may be members of a best group; in blocking, that may be removed.",
+        other_flag="--candidate",
+        pulls="keys",
+    )
+    candidate_where: str | None = option(
+        Kind.TEXT,
+        "Cypher predicate on n that picks the candidates; on r if they are relationships.",
+        function="db.run",
+        pulls="player predicate",
+    )
+    candidate_with: dict[str, list[Any]] | None = option(
+        Kind.VALUES_BY_PROPERTY,
+        "Pick the candidates by a property's value, as kind=User.",
+        pulls="player property",
+    )
+    demand: Any = option(
+        Kind.TEXT,
+        "traffic: a table of trips with the columns source, target and amount.",
+        takes_objects=True,
+        excludes=("demand_query",),
+    )
+    demand_query: str | None = option(
+        Kind.TEXT,
+        "traffic: Cypher that returns trips as source, target and amount.",
+        function="db.run",
+        pulls="query",
+    )
+    endpoints: str | None = option(
+        Kind.TEXT,
+        "traffic: whether a path's two ends meet it. Default: ignored.",
+        choices=("ignored", "counted"),
+        excludes=(_OF_RELATIONSHIPS,),
+    )
     k: Any = option(
         Kind.NUMBER_OR_PROPERTY,
         "threshold: neighbours needed to win a node.",
@@ -117,7 +208,8 @@ class MeasureOptions(Options):
     )
     cutoff: Any = option(
         Kind.NUMBER_OR_PROPERTY,
-        "reach: the greatest distance. weighted-threshold: the strength needed to win a node.",
+        "reach, traffic: the greatest distance. weighted-threshold: the strength needed to win a "
+        "node. control: the holding that must be exceeded.",
         takes_objects=True,
         pulls="node property",
     )
@@ -216,13 +308,4 @@ class GroupOptions(Options):
     function, command = "gtc.best_group", "select"
 
     size: int | None = option(Kind.INTEGER, "How many members the group has.", least=1)
-    include: list[Any] | None = option(Kind.NODES, "Nodes that must be members.", pulls="keys")
-    candidates: list[Any] | None = option(
-        Kind.NODES, "Nodes that may be members. Default: all.", pulls="keys"
-    )
-    candidate_where: str | None = option(
-        Kind.TEXT,
-        "Cypher predicate on n for the nodes that may be members.",
-        function="db.best_group",
-        pulls="predicate",
-    )
+    include: list[Any] | None = option(Kind.NODES, "Those that must be members.", pulls="keys")

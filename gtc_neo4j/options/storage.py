@@ -1,12 +1,11 @@
 """The options of where a graph comes from, and where its scores go."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.options.declaring import Kind, Options, check_rules, option, refuse_ignored
-from gtc_neo4j.options.inputs import Predicate
+from gtc_neo4j.options.inputs import NODES
 from gtc_neo4j.spelling import spell
 
 ORIENTATIONS = ("undirected", "natural", "reverse")
@@ -141,10 +140,9 @@ class Selection(Options):
                     f"The type {name!r} has a setting but is not selected by {spell('types')}."
                 )
 
-    def refuse_unused_parameters(self, node_properties: Iterable[str] = ()) -> None:
+    def refuse_unused_parameters(self, other_cypher: bool = False) -> None:
         cypher = [self.where, self.relationship_where, self.node_query, self.relationship_query]
-        cypher += [each for each in node_properties if isinstance(each, Predicate)]
-        if self.parameters and not any(cypher):
+        if self.parameters and not (other_cypher or any(cypher)):
             raise InputError(
                 f"{spell('parameters')} has no effect without {spell('where')} or a query of "
                 "your own."
@@ -154,9 +152,10 @@ class Selection(Options):
     def takes_ends_as_nodes(self) -> bool:
         return bool(self.relationship_query) and not (self.labels or self.where or self.node_query)
 
-    def node_filters(self) -> dict[str, Any]:
-        """The options that decide which nodes are selected."""
+    def filters(self, players: str = NODES) -> dict[str, Any]:
+        """The options that decide which nodes, or which relationships, are selected."""
         names = ["labels", "where", "parameters", "node_query"]
+        names += ["types", "relationship_where", "relationship_query"] * (players != NODES)
         names += ["relationship_query"] * self.takes_ends_as_nodes
         return {name: each for name, each in self.given().items() if name in names}
 
@@ -173,18 +172,18 @@ class Outputs(Options):
 
     write: str | None = option(
         Kind.TEXT,
-        "Store the scores in this node property. Without it, nothing is written.",
+        "Store the scores in this property. Without it, nothing is written.",
         column=FIRST,
     )
     write_error: str | None = option(
         Kind.TEXT,
-        "Store each score's standard error in this node property; 0 where the score is exact.",
+        "Store each score's standard error in this property; 0 where the score is exact.",
         serves="scores",
         column="stderr",
     )
     write_rank: str | None = option(
         Kind.TEXT,
-        "Store each score's rank in this node property: 1 for the highest, shared by ties.",
+        "Store each score's rank in this property: 1 for the highest, shared by ties.",
         serves="scores",
         column="rank",
     )

@@ -25,6 +25,9 @@ def shuffled(graph):
 
 def assert_same(one, other):
     scale = one.abs().max()
+    if one.index.nlevels > 1:  # an edge without direction is listed from either end
+        turned = [(v, u, k) if (v, u, k) in one.index else (u, v, k) for v, u, k in other.index]
+        other = other.set_axis(pd.MultiIndex.from_tuples(turned))
     pd.testing.assert_series_equal(one, other.reindex(one.index), rtol=1e-6, atol=1e-7 * scale)
 
 
@@ -81,6 +84,7 @@ def test_nor_to_detected_communities():
         ("betweenness", {"error": 0.1}),
         ("betweenness", {"error": 0.2, "weight": "w"}),
         ("betweenness", {"samples": 30}),
+        ("traffic", {"samples": 100_000, "node_weight": "team"}),
         ("closeness", {"samples": 64}),
         ("cascade", {"probability": "1/in-degree", "samples": 8}),
         ("cohesion", {"samples": 50}),

@@ -55,3 +55,24 @@ def test_further_vector(graph, case):
         found = why.substitutes.reindex(expected.index, fill_value=0.0)
         assert found.tolist() == pytest.approx(expected.tolist(), abs=1e-11 if why.exact else 0.02)
     assert game == "cascade" or (result if case["kind"] == "centrality" else why).exact
+
+
+def cases_with_ends():
+    for name in ("ends-undirected", "ends-directed"):
+        data = json.loads((Path(__file__).parents[1] / "vectors" / f"{name}.json").read_text())
+        graph = nx.MultiDiGraph() if data["directed"] else nx.MultiGraph()
+        graph.add_nodes_from((node["id"], node) for node in data["nodes"])
+        graph.add_edges_from((e["source"], e["target"], e["id"], e) for e in data["edges"])
+        for number, case in enumerate(data["cases"]):
+            yield pytest.param(graph, case, id=f"{name}-{case['game']}-{number}")
+
+
+@pytest.mark.parametrize(("graph", "case"), list(cases_with_ends()))
+def test_vector_with_ends(graph, case):
+    result = gtc.centrality(graph, case["game"], **case["options"])
+    scores = result.scores
+    if case["options"].get("players") == "relationships":
+        assert scores.index.tolist() == list(graph.edges(keys=True))
+        scores = scores.droplevel(["source", "target"])
+    assert result.exact
+    assert scores.to_dict() == pytest.approx(case["scores"], abs=1e-11)

@@ -17,7 +17,9 @@ from gtc_neo4j.spelling import spell
 _OWN_LABELS = ("_Gtc", "GtcRun", "GtcLease", "GtcScores", "GtcRequest")
 _HINTS = {
     "where": " Give a predicate on n, as in 'n.age > 30'.",
-    "candidate_where": " Give a predicate on n, as in 'n.age > 30'.",
+    "source_where": " Give a predicate on n, as in 'n:User'.",
+    "target_where": " Give a predicate on n, as in 'n:Server'.",
+    "candidate_where": " Give a predicate on n, as in 'n.age > 30'; for relationships, on r.",
     "relationship_where": " Give a predicate on r, source and target, as in 'r.since > 2020'.",
 }
 _CATALOGUES = {
@@ -74,12 +76,12 @@ def returned_columns(
             f"{', '.join(names)}. Name the columns with AS."
         )
     try:
-        ids = ", ".join(f"elementId({name})" for name in needed)
+        ids = ", ".join(f"elementId({name})" for name in needed) or "1"
         connection.run(partial(plan, f"{subquery(query)} RETURN {ids}"))
     except InputError as error:
         raise InputError(
-            f"{spell(option)} must return whole nodes as {' and '.join(needed)}, not their "
-            f"ids, and name each other column with AS. {error}"
+            f"{spell(option)} must return whole {'nodes' if 'r' not in needed else 'elements'} as "
+            f"{' and '.join(needed)}, not their ids, and name each other column with AS. {error}"
         ) from error
     for status in summary.gql_status_objects:
         if status.classification == NotificationClassification.UNRECOGNIZED:

@@ -11,15 +11,19 @@ import pandas as pd
 from gtc_neo4j.database.chunks import CHUNK, chunks, read_columns
 from gtc_neo4j.database.connection import Connection
 from gtc_neo4j.database.cypher import EACH_NODE, any_of, is_data, quote, subquery
+from gtc_neo4j.database.entities import NODE, RELATIONSHIP, Entity
 from gtc_neo4j.database.pull import doubts, names, scores
 from gtc_neo4j.database.pull.by_query import pull_by_query
-from gtc_neo4j.database.pull.edges import Edges
+from gtc_neo4j.database.pull.demand import pull_demand
+from gtc_neo4j.database.pull.edges import Edges, Extra, Own, as_relationship_cell
 from gtc_neo4j.database.pull.hold import Hold, holding
 from gtc_neo4j.database.pull.relationships import orientation_of, pull_by_type
 from gtc_neo4j.database.pull.shared_neighbours import SHARED, pull_shared
 from gtc_neo4j.errors import InputError, counted, explaining_lack_of_memory
 from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.data import GraphData, Origin
+from gtc_neo4j.graph.players import Players
+from gtc_neo4j.graph.relationships import Rows
 from gtc_neo4j.kernels.support.arrays import Column
 from gtc_neo4j.options import Predicate, Selection
 from gtc_neo4j.progress import stage
@@ -36,22 +40,39 @@ _HOLD_LOST = (
 class Wanted:
     node_properties: Sequence[str] = ()
     relationship_properties: Sequence[str] = ()
-    # Expressions on n that the caller needs for itself.
-    extras: Mapping[str, str] = field(default_factory=dict)
+    # Expressions on n that the caller needs for itself. It also gets the ids of these entities.
+    extras: Mapping[Entity, Mapping[str, str]] = field(default_factory=dict)
     relationships: bool = True
     captions: bool = False  # nodes may be named by theirs, while the connection is open
+    types: bool = False  # of the relationships
+    weights: Sequence[str] | None = None  # those of the relationship properties, if not all
+    queries: Sequence[str] = ()  # for demand
+
+    @property
+    def has_cypher(self) -> bool:
+        properties = (*self.node_properties, *self.relationship_properties)
+        return bool(self.queries) or any(isinstance(each, Predicate) for each in properties)
 
 
 @dataclass(frozen=True)
-class Projection:
-    graph: GraphData
-    ids: Column  # element ids, in the graph's order
+class Pulled:
+    """The nodes or the relationships of a projection. All is in the players' order."""
+
+    players: Players
+    ids: Column  # element ids
     extras: dict[str, Column]
 
     @cached_property
     def hashes(self) -> Column:
         """Of the element ids."""
-        return pd.util.hash_array(self.ids, categorize=False)
+        parts = (self.ids[part] for part in chunks(len(self.ids) or 1, CHUNK))
+        return np.concatenate([pd.util.hash_array(part, categorize=False) for part in parts])
+
+
+@dataclass(frozen=True)
+class Projection:
+    graph: GraphData
+    of: dict[Entity, Pulled]  # the nodes, and the relationships if their ids were wanted
 
 
 def pull_to_read(connection: Connection, selection: Selection, wanted: Wanted) -> Projection:
@@ -66,19 +87,20 @@ def pull(connection: Connection, selection: Selection, wanted: Wanted, hold: Hol
 
 @explaining_lack_of_memory()
 def _pull(connection: Connection, selection: Selection, wanted: Wanted, hold: Hold) -> Projection:
-    selection.refuse_unused_parameters(wanted.node_properties)
+    selection.refuse_unused_parameters(wanted.has_cypher)
     names.need_known_selection(connection, selection)
     properties = dict.fromkeys((*wanted.node_properties, *filter(None, [selection.key])))
     expressions = {("own", "id"): "elementId(n)"}
     expressions |= {
         ("property", name): _value_of(connection, selection, name) for name in properties
     }
-    expressions |= {("extra", name): each for name, each in wanted.extras.items()}
+    expressions |= {("extra", name): each for name, each in wanted.extras.get(NODE, {}).items()}
     if selection.has_communities:
         expressions["own", "memberships"] = _memberships(selection)
     on_edges, links = list(dict.fromkeys(wanted.relationship_properties)), None
+    own = _own_cells(wanted)
     if selection.relationship_query:
-        links = pull_by_query(connection, selection, on_edges)
+        links = pull_by_query(connection, selection, on_edges, own)
     with stage("pulling nodes"):
         ends = links.ends() if links and selection.takes_ends_as_nodes else None
         table = _pull_nodes(connection, selection, expressions, ends)
@@ -95,42 +117,76 @@ def _pull(connection: Connection, selection: Selection, wanted: Wanted, hold: Ho
     elif selection.shared_via:
         edges, notes = pull_shared(connection, selection, index, on_edges)
     elif wanted.relationships:
-        edges = pull_by_type(connection, selection, index, on_edges)
+        weights = on_edges if wanted.weights is None else list(dict.fromkeys(wanted.weights))
+        edges = pull_by_type(connection, selection, index, on_edges, own, weights)
     if wanted.relationships and not len(edges):
         notes.append("The selection has no relationships.")
     notes += doubts.notes_on(connection, selection, index)
     if cause := hold.why_lost():
         notes.append(f"{_HOLD_LOST} {cause}")
-    called = partial(scores.called, connection, selection.labels)
+    keys = _keys(selection.key, node_columns[selection.key], index) if selection.key else index
+    called = partial(_called, connection, selection, index, keys)
     origin = Origin(
         missing_property_hint=_NOT_PULLED,
         unknown_node_hint=""
         if selection.key
         else f"To name nodes by a property, give {spell('key')}.",
-        called=called if wanted.captions and not selection.key else None,
+        called=called if wanted.captions else None,
         dangling=edges.dangling,
         notes=tuple(notes),
         strengths=(SHARED,) if selection.shared_via else (),
     )
+    on_rows = edges.properties
     graph = GraphData(
-        _keys(selection.key, node_columns[selection.key], index) if selection.key else index,
+        keys,
         edges.sources,
         edges.targets,
         orientation=orientation_of(selection),
         node_columns=node_columns,
-        edge_columns=edges.properties,
+        edge_columns={name: each for name, each in on_rows.items() if isinstance(name, str)},
         memberships=table.get(("own", "memberships")),
         origin=origin,
+        rows=Rows(on_rows.get(Own.TYPE), None, on_rows.get(Own.NUMBER), on_rows.get(Own.TURNED)),
+        demands={
+            q: pull_demand(connection, selection, q, index, keys) for q in set(wanted.queries)
+        },
     )
-    extras = {name: table["extra", name] for name in wanted.extras}
-    return Projection(graph, table["own", "id"], extras)
+    extras = {name: table["extra", name] for name in wanted.extras.get(NODE, ())}
+    pulled = {NODE: Pulled(graph.players, table["own", "id"], extras)}
+    if RELATIONSHIP in wanted.extras:
+        ids = graph.by_relationship(on_rows[Own.ID].astype(object, copy=False))
+        extras = {n: graph.by_relationship(on_rows[Extra(n)]) for n in wanted.extras[RELATIONSHIP]}
+        pulled[RELATIONSHIP] = Pulled(graph.relationships, ids, extras)
+    return Projection(graph, pulled)
+
+
+def _own_cells(wanted: Wanted) -> dict[Any, str]:
+    """What is pulled of the relationship r beside its properties."""
+    cells: dict[Any, str] = {Own.TYPE: "type(r)"} if wanted.types else {}
+    if RELATIONSHIP in wanted.extras:
+        cells[Own.ID] = "elementId(r)"
+        for name, expression in wanted.extras[RELATIONSHIP].items():
+            cells[Extra(name)] = as_relationship_cell(expression)
+    return cells
+
+
+def _called(
+    connection: Connection,
+    selection: Selection,
+    ids: "pd.Index[Any]",
+    keys: "pd.Index[Any]",
+    caption: str,
+) -> list[Any]:
+    found = scores.called(connection, selection.labels, caption)
+    places = ids.get_indexer(pd.Index(found, dtype=object))
+    return keys[places[places >= 0]].tolist()
 
 
 def _value_of(connection: Connection, selection: Selection, name: str) -> str:
     if not isinstance(name, Predicate):
         return f"n.{quote(name)}"
     whole = f"MATCH (n) WHERE (\n{name}\n) RETURN n"
-    names.returned_columns(connection, whole, selection, "candidate_where", ("n",))
+    names.returned_columns(connection, whole, selection, name.option, ("n",))
     return f"CASE WHEN (\n{name}\n) THEN 1 ELSE 0 END"
 
 

@@ -15,11 +15,11 @@ from gtc_neo4j.database.connection import Connection, Outcome
 from gtc_neo4j.database.cypher import EACH_NODE, any_of, quote
 from gtc_neo4j.database.faults import TooLargeError
 from gtc_neo4j.database.pull import doubts, names
-from gtc_neo4j.database.pull.edges import Edges, refuse_none
+from gtc_neo4j.database.pull.edges import Edges, Own, refuse_none
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.graph import columns
 from gtc_neo4j.kernels.support.arrays import Column
-from gtc_neo4j.options import Selection
+from gtc_neo4j.options import TYPE, Predicate, Selection
 from gtc_neo4j.progress import stage
 from gtc_neo4j.spelling import spell
 
@@ -31,7 +31,6 @@ TYPED_WEIGHT = "weight"  # what the weights of --type-weight are called, unless 
 
 _FORWARD, _BACKWARD = 1, 2
 _WAYS = {"natural": _FORWARD, "reverse": _BACKWARD, "undirected": _FORWARD | _BACKWARD}
-_WAY = ""  # that column among the properties, none of which has this name
 
 
 def orientation_of(selection: Selection) -> str | None:
@@ -46,31 +45,41 @@ def orientation_of(selection: Selection) -> str | None:
 
 
 def pull_by_type(
-    connection: Connection, selection: Selection, ids: "pd.Index[Any]", properties: Sequence[str]
+    connection: Connection,
+    selection: Selection,
+    ids: "pd.Index[Any]",
+    properties: Sequence[str],
+    own: Mapping[Any, str],
+    weights: Sequence[str],
 ) -> Edges:
+    """`own` is more cells on r. Of the properties, `weights` are those that types may fill."""
     parameters: dict[str, Any] = {"gtc_weights": selection.type_weights}
+    plain = [name for name in properties if not (selection.type_weights and name in weights)]
+    values: dict[Any, str] = {
+        name: relationship_cell(connection, selection, name) for name in plain
+    }
     if selection.type_weights:
-        if len(properties) > 1:
+        if len(weights) > 1:
             raise InputError(
-                f"{spell('type_weights')} fills one weight, but {' and '.join(properties)} are "
+                f"{spell('type_weights')} fills one weight, but {' and '.join(weights)} are "
                 "both asked for. Use one, or make a job for each."
             )
         names.need_known(connection, "property", selection.type_weights.values())
-        parameters["gtc_weight"] = name = (*properties, TYPED_WEIGHT)[0]
-        values = {name: "r[coalesce($gtc_weights[type(r)], $gtc_weight)]"}
-    else:
-        names.need_known(connection, "property", properties)
-        values = {name: f"r.{quote(name)}" for name in properties}
+        parameters["gtc_weight"] = name = (*weights, TYPED_WEIGHT)[0]
+        values[name] = "r[coalesce($gtc_weights[type(r)], $gtc_weight)]"
+    values |= own
     if selection.type_orientations and orientation_of(selection) != "undirected":
         parameters["gtc_ways"] = {t: _WAYS[each] for t, each in selection.type_orientations.items()}
         usual = _WAYS[selection.orientation or "undirected"]
-        values[_WAY] = f"coalesce($gtc_ways[type(r)], {usual})"
+        values[Own.WAY] = f"coalesce($gtc_ways[type(r)], {usual})"
     far_ends = _FarEnds(ids)
     # collect() drops nulls, so a missing value travels as a map, which no property can be.
     cells = [far_ends.cell, *(f"coalesce({each}, {{}})" for each in values.values())]
 
     def as_edges(sources: Column, found: list[list[Any]]) -> Edges:
         by_name = dict(zip(values, map(_with_missing, found[1:]), strict=True))
+        for name in by_name.keys() & {Own.TYPE, TYPE}:
+            by_name[name] = _sharing_texts(by_name[name])
         return Edges.among(sources, far_ends.positions(found[0]), by_name)
 
     step = f"-[r{any_of(selection.types)}]->(m)"
@@ -85,9 +94,29 @@ def pull_by_type(
         refuse_none(edges, spell("relationship_where"), len(ids), types)
     elif selection.types:
         refuse_none(edges, spell("types", ", ".join(selection.types)), len(ids))
-    if (ways := edges.properties.pop(_WAY, None)) is not None and len(edges):
+    if (ways := edges.properties.pop(Own.WAY, None)) is not None and len(edges):
         return edges.oriented(ways & _FORWARD > 0, ways & _BACKWARD > 0)
     return edges
+
+
+def relationship_cell(connection: Connection, selection: Selection, name: str) -> str:
+    """For a property of r, or a predicate on it."""
+    if isinstance(name, Predicate):
+        whole = f"MATCH (source)-[r]->(target) WHERE (\n{name}\n) RETURN source"
+        names.returned_columns(connection, whole, selection, name.option, ("source",))
+        test = f"CASE WHEN (\n{name}\n) THEN 1 ELSE 0 END"
+        return f"head([source IN [startNode(r)] | head([target IN [endNode(r)] | {test}])])"
+    if name == TYPE:
+        return f"coalesce(r.{TYPE}, type(r))"
+    names.need_known(connection, "property", [name])
+    return f"r.{quote(name)}"
+
+
+def _sharing_texts(column: Column) -> Column:
+    """Millions of copies of a few texts would take much of the memory."""
+    kept: dict[str, str] = {}
+    cells = column.tolist()
+    return columns.as_column([kept.setdefault(c, c) if type(c) is str else c for c in cells])
 
 
 def _count_into(connection: Connection, selection: Selection, ids: "pd.Index[Any]") -> int:

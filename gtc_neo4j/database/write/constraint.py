@@ -2,7 +2,7 @@
 
 from gtc_neo4j.database.chunks import CHUNK, chunks
 from gtc_neo4j.database.connection import Connection
-from gtc_neo4j.database.cypher import EACH_NODE, any_of
+from gtc_neo4j.database.cypher import any_of
 from gtc_neo4j.database.faults import ForbiddenError
 from gtc_neo4j.database.write.changes import Change
 from gtc_neo4j.errors import DatabaseError, InputError
@@ -49,20 +49,21 @@ def need_lease_constraint(connection: Connection) -> None:
 
 def refuse_constrained(connection: Connection, change: Change) -> None:
     """A staged write would meet a constraint on its property only past the point of no return."""
+    stored = change.property
     query = """
     SHOW CONSTRAINTS YIELD name, type, entityType, labelsOrTypes, properties
-    WHERE entityType = 'NODE' AND $name IN properties RETURN name, type, labelsOrTypes
+    WHERE entityType = toUpper($noun) AND $name IN properties RETURN name, type, labelsOrTypes
     """
     try:
-        constraints = connection.read(query, name=change.name)
+        constraints = connection.read(query, name=stored.name, noun=stored.on.noun)
     except ForbiddenError:  # a switch that fails is given up
         return
     for name, kind, labels in constraints:
         at_risk = [*change.ids] if "UNIQUE" in kind or "KEY" in kind else []
         at_risk += change.stale if "EXISTENCE" in kind or "KEY" in kind else []
-        query = f"{EACH_NODE} AND n{any_of(labels)} RETURN i LIMIT 1"
+        query = f"{stored.on.each} AND n{any_of(labels)} RETURN i LIMIT 1"
         if any(connection.read(query, ids=at_risk[part]) for part in chunks(len(at_risk), CHUNK)):
             raise InputError(
-                f"The constraint {name!r} on {change.name!r} could stop a write in batches half "
+                f"The constraint {name!r} on {stored!r} could stop a write in batches half "
                 "way, so nothing was written. Drop the constraint, or write to another property."
             )

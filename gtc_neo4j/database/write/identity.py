@@ -2,24 +2,24 @@
 
 On a single server the hold is enough. Otherwise there are three signs, the surest first: the
 user's key; a mark, which no new node can have got while we hold the lease; labels and degree.
+A relationship has no key, and its looks are its type and its ends.
 """
 
 from dataclasses import dataclass
 from typing import Any
 
 from gtc_neo4j.database.cypher import mark_of, quote
+from gtc_neo4j.database.entities import NODE, RELATIONSHIP, Entity
 from gtc_neo4j.kernels.support.arrays import Column
 
-_LOOKS = "[labels(n), COUNT { (n)--() }]"
 
-
-def sign_to_pull(key: str | None, single_server: bool) -> str | None:
+def sign_to_pull(entity: Entity, key: str | None, single_server: bool) -> str | None:
     """An expression on n that should be the same at the write as at the pull."""
-    if key:
+    if key and entity == NODE:
         # Others go as text, since a datetime can come back from Python in another zone.
         value = f"n.{quote(key)}"
         return f"CASE WHEN {value} IS :: INTEGER THEN {value} ELSE toStringOrNull({value}) END"
-    return None if single_server else _LOOKS
+    return None if single_server else entity.looks
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Identity:
 
     @property
     def by_looks(self) -> bool:
-        return self.sign == _LOOKS
+        return self.sign in (NODE.looks, RELATIONSHIP.looks)
 
     @property
     def by_key(self) -> bool:

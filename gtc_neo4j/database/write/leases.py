@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from gtc_neo4j.database.connection import Connection, Outcome, Transaction
+from gtc_neo4j.database.entities import Property
 from gtc_neo4j.database.faults import ContendedError, CutShortError, ForbiddenError
 from gtc_neo4j.database.write.constraint import need_lease_constraint
 from gtc_neo4j.database.write.locks import LockWatch
@@ -144,9 +145,9 @@ class Lease:
         for state in states:
             if state["owner"] != self._owner:
                 raise LeaseLostError(
-                    f"The lease on {state['property']!r} expired and another writer took it, so "
-                    f"this run stopped writing. Run it again; {spell('lease_seconds')} allows "
-                    "longer pauses."
+                    f"The lease on {Property.of_key(state['property'])!r} expired and another "
+                    "writer took it, so this run stopped writing. Run it again; "
+                    f"{spell('lease_seconds')} allows longer pauses."
                 )
 
     def _peek(self) -> list[Any]:
@@ -202,7 +203,7 @@ class Lease:
         for state in states:
             # It is ours already if the reply to taking it was lost.
             if state["live"] and state["owner"] != self._owner:
-                return f"{state['property']!r} is leased to {state['holder']}"
+                return f"{Property.of_key(state['property'])!r} is leased to {state['holder']}"
         return None
 
     def _lapsed_owners(self, states: list[Any]) -> set[str]:

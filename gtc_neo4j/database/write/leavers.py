@@ -10,6 +10,7 @@ from enum import IntEnum
 from gtc_neo4j.database.chunks import read_columns
 from gtc_neo4j.database.connection import Connection
 from gtc_neo4j.database.cypher import HINT, mark_of, quote
+from gtc_neo4j.database.entities import Property
 from gtc_neo4j.errors import counted
 
 
@@ -31,19 +32,19 @@ class Marked:
     def scan(
         cls,
         connection: Connection,
-        name: str,
+        stored: Property,
         job_number: int | None,
         *,
         renumbered: bool,
         apart_from: Collection[str] = (),
     ) -> "Marked":
-        """Those of one job or any, from a scan of all nodes."""
-        mark = f"n.{mark_of(name)}"
+        """Those of one job or any, from a scan of all nodes or all relationships."""
+        mark = f"n.{mark_of(stored.name)}"
         kind = (
             f"CASE WHEN size({mark}) = 1 OR {mark}[2] = {HINT} THEN {_Mark.OWN} "
             f"WHEN size({mark}) = 2 THEN {_Mark.OLD} ELSE {_Mark.OTHERS} END"
         )
-        match = f"MATCH (n) WHERE {mark}[0] = coalesce($job, {mark}[0])"
+        match = f"{stored.on.match()} WHERE {mark}[0] = coalesce($job, {mark}[0])"
         rows = read_columns(connection, match, "n", ["elementId(n)", kind], {"job": job_number})
         kinds = dict(zip(*rows, strict=True))
         found: list[list[str]] = [[], [], []]
@@ -58,9 +59,10 @@ class Marked:
         return self.sure, self.unsure + self.copies
 
 
-def note_on_copies(name: str, copies: Sequence[str]) -> str:
+def note_on_copies(stored: Property, copies: Sequence[str]) -> str:
+    name = stored.name
     return (
-        f"{name!r} stays on {counted(len(copies), 'node')} that may have been copied from scored "
-        f"ones, such as {min(copies)}. If it is not yours, REMOVE n.{quote(name)}, "
+        f"{name!r} stays on {counted(len(copies), stored.on.noun)} that may have been copied from "
+        f"scored ones, such as {min(copies)}. If it is not yours, REMOVE n.{quote(name)}, "
         f"n.{mark_of(name)} from them."
     )

@@ -4,6 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 
 from gtc_neo4j.database.connection import Connection, Transaction
+from gtc_neo4j.database.entities import Property
 from gtc_neo4j.database.write.records import FORMAT
 from gtc_neo4j.errors import DatabaseError
 
@@ -25,14 +26,14 @@ class Ledger:
     renumbered: bool = False
 
 
-def read(connection: Connection, name: str) -> dict[int, Ledger]:
+def read(connection: Connection, written: Property) -> dict[int, Ledger]:
     """By job number."""
     query = "MATCH (s:GtcScores {property: $name}) RETURN properties(s), elementId(s)"
     found = {}
-    for stored, element_id in connection.read(query, name=name):
+    for stored, element_id in connection.read(query, name=written.key):
         if stored["format"] > FORMAT:
             raise DatabaseError(
-                f"{name!r} was written in format {stored['format']} by a newer gtc-neo4j. "
+                f"{written!r} was written in format {stored['format']} by a newer gtc-neo4j. "
                 "Upgrade this one."
             )
         stored |= {key: json.loads(stored[key]) for key in ("sizes", "sample") if key in stored}
@@ -42,27 +43,32 @@ def read(connection: Connection, name: str) -> dict[int, Ledger]:
     return found
 
 
-def properties_of(connection: Connection, number: int) -> list[str]:
+def exists(connection: Connection, written: Property) -> bool:
+    query = "RETURN EXISTS { (:GtcScores {property: $name}) }"
+    return bool(connection.read(query, name=written.key)[0][0])
+
+
+def properties_of(connection: Connection, number: int) -> list[Property]:
     query = "MATCH (s:GtcScores {number: $number}) RETURN s.property ORDER BY s.property"
-    return [row[0] for row in connection.read(query, number=number)]
+    return [Property.of_key(row[0]) for row in connection.read(query, number=number)]
 
 
-def save(transaction: Transaction, name: str, number: int, ledger: Ledger) -> None:
+def save(transaction: Transaction, written: Property, number: int, ledger: Ledger) -> None:
     query = """
     MERGE (s:_Gtc:GtcScores {property: $name, number: $number})
     SET s += $fields, s.format = $format, s.home = elementId(s)
     """
     fields = {key: each for key, each in asdict(ledger).items() if key != "renumbered"}
     fields |= {key: json.dumps(fields[key]) for key in ("sizes", "sample") if fields[key]}
-    transaction.run(query, fields=fields, name=name, number=number, format=FORMAT).consume()
+    transaction.run(query, fields=fields, name=written.key, number=number, format=FORMAT).consume()
 
 
-def distrust(transaction: Transaction, name: str) -> None:
+def distrust(transaction: Transaction, written: Property) -> None:
     """Have each job compute again, and look for nodes that have left it."""
     query = "MATCH (s:GtcScores {property: $name}) REMOVE s.fingerprint, s.members"
-    transaction.run(query, name=name).consume()
+    transaction.run(query, name=written.key).consume()
 
 
-def drop(transaction: Transaction, name: str, number: int | None) -> None:
+def drop(transaction: Transaction, written: Property, number: int | None) -> None:
     query = "MATCH (s:GtcScores {property: $name}) WHERE s.number = coalesce($number, s.number) "
-    transaction.run(query + "DETACH DELETE s", name=name, number=number).consume()
+    transaction.run(query + "DETACH DELETE s", name=written.key, number=number).consume()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from gtc_neo4j.database.chunks import CHUNK, chunks
 from gtc_neo4j.database.connection import Transaction
+from gtc_neo4j.database.entities import Property
 from gtc_neo4j.database.faults import TooLargeError
 from gtc_neo4j.database.write import records, staging
 from gtc_neo4j.database.write.changes import Change, Tally
@@ -17,12 +18,12 @@ MANY_LOCKS = 100_000
 
 
 def warning_of_locks(changes: Sequence[Change], writing: WriteOptions) -> str | None:
-    locks = max((len(change.ids) + len(change.stale) for change in changes), default=0)
-    if writing.gentle or locks < MANY_LOCKS:
+    sizes = {len(change.ids) + len(change.stale): change.property.on for change in changes}
+    if writing.gentle or (locks := max(sizes, default=0)) < MANY_LOCKS:
         return None
     return (
-        f"This write locks {locks:,} nodes until it commits, so others who write them must wait. "
-        f"On a busy database, use {spell('write_mode', 'gentle')}."
+        f"This write locks {locks:,} {sizes[locks].players} until it commits, so others who write "
+        f"them must wait. On a busy database, use {spell('write_mode', 'gentle')}."
     )
 
 
@@ -32,12 +33,12 @@ def publish(
     check_ids: Callable[[], None],
     describe: staging.Describe,
     writing: WriteOptions,
-) -> dict[str, Tally]:
+) -> dict[Property, Tally]:
     """`describe` gives the run's records, for a status and what each property received."""
 
-    def write_all(transaction: Transaction) -> dict[str, Tally]:
+    def write_all(transaction: Transaction) -> dict[Property, Tally]:
         with stage("writing", sum(len(change.ids) for change in changes)) as advance:
-            tallies = {change.name: _apply(change, transaction, advance) for change in changes}
+            tallies = {change.property: _apply(change, transaction, advance) for change in changes}
         # The nodes are locked by now, so ids that are still good stay good until the commit.
         check_ids()
         records.save(transaction, describe("done", tallies), writing.keep_runs)

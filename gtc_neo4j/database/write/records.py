@@ -11,6 +11,8 @@ from typing import Any
 import pandas as pd
 
 from gtc_neo4j.database.connection import Connection, Transaction
+from gtc_neo4j.database.entities import ENTITIES, Property
+from gtc_neo4j.options import NODES
 
 FORMAT = 1
 EVERY_JOB = "*"  # the job in the record of a clearing that spared none
@@ -19,12 +21,15 @@ COLUMNS = (
     *("nodes", "relationships", "written", "skipped", "cleared"),
     *("pull_seconds", "compute_seconds", "write_seconds", "batched", "error", "named", "due_by"),
     *("options", "selection", "counts", "version", "format"),
-    *("changed", "outdated", "min_change", "warning"),
+    *("changed", "outdated", "min_change", "warning", "players"),
 )
 _JSON_COLUMNS = ("options", "selection", "counts")
+# Records of earlier releases have no `players`, and are about nodes.
 _SAVE = """
 UNWIND $records AS record
-MERGE (r:_Gtc:GtcRun {id: record.fields.id, property: record.fields.property})
+MERGE (r:_Gtc:GtcRun {
+  id: record.fields.id, property: record.fields.property, players: record.fields.players
+})
 WITH r, record, datetime.statement() AS now WHERE r.status IS NULL OR r.status IN $replaces
 SET r += record.fields, r.format = $format, r.finished = now,
     r.started = now - duration({milliseconds: record.spent}),
@@ -35,6 +40,7 @@ UNWIND $records AS record
 CALL (record) {
   MATCH (r:GtcRun {job: record.fields.job, property: record.fields.property})
   WHERE NOT r.status IN ['staging', 'switching']
+    AND coalesce(r.players, 'nodes') = record.fields.players
   WITH r ORDER BY r.finished DESC
   WITH collect(r) AS runs
   // The record of the stored scores outlives any number of unchanged ticks and failures.
@@ -48,20 +54,22 @@ _HEALTH = """
 MATCH (r:GtcRun {named: true}) WHERE r.job = coalesce($job, r.job) AND NOT EXISTS {
   MATCH (c:GtcRun {game: 'clear', property: r.property})
   WHERE c.job IN [r.job, $every_job] AND c.finished > r.finished
+    AND coalesce(c.players, 'nodes') = coalesce(r.players, 'nodes')
 }
 WITH r ORDER BY r.finished DESC
 WITH r.job AS job, collect(r) AS runs, collect(r.due_by)[0] AS due_by,
      max(r.pull_seconds + r.compute_seconds + r.write_seconds) AS longest
 WITH job, due_by, longest, [r IN runs WHERE r.id = runs[0].id] AS latest
+WITH *, [r IN latest | $key_prefix[coalesce(r.players, 'nodes')] + r.property] AS keys
 WITH *, EXISTS {
-  MATCH (l:GtcLease) WHERE l.property IN [r IN latest | r.property] AND l.expires > datetime()
+  MATCH (l:GtcLease) WHERE l.property IN keys AND l.expires > datetime()
 } AS running
-RETURN job, latest[0].property AS property,
+RETURN job, keys[0] AS key,
        [r IN latest WHERE r.status = 'failed' | r.error][0] AS error,
        [r IN latest WHERE r.warning IS NOT NULL | r.warning] AS warnings,
        COLLECT {
          MATCH (s:GtcScores {job: job})
-         WHERE latest[0].scheduled AND NOT s.property IN [r IN latest | r.property]
+         WHERE latest[0].scheduled AND NOT s.property IN keys
          RETURN s.property
        } AS dropped,
        any(r IN latest WHERE r.outdated > 0) AS outdated,
@@ -113,24 +121,31 @@ def exists(transaction: Transaction, run: str) -> bool:
     return bool(transaction.run(query, run=run).single(strict=True)[0])
 
 
-def settle(transaction: Transaction, run: str, name: str, fields: Mapping[str, Any]) -> None:
+def settle(transaction: Transaction, run: str, stored: Property, fields: Mapping[str, Any]) -> None:
     """Close the record of a batched write."""
     query = "MATCH (r:GtcRun {id: $run, property: $name}) "
+    query += "WHERE coalesce(r.players, 'nodes') = $players "
     query += "SET r += $fields, r.finished = datetime.realtime()"
-    transaction.run(query, run=run, name=name, fields=dict(fields)).consume()
+    transaction.run(query, _naming(stored), run=run, fields=dict(fields)).consume()
 
 
-def last_write(connection: Connection, name: str, job: str | None) -> dict[str, Any]:
+def _naming(stored: Property) -> dict[str, Any]:
+    return {"name": stored.name, "players": stored.on.players}
+
+
+def last_write(connection: Connection, stored: Property, job: str | None) -> dict[str, Any]:
     """The record of the newest write of a property, by one job or any; empty if there is none."""
     query = """
     MATCH (r:GtcRun {property: $name, status: 'done'}) WHERE r.job = coalesce($job, r.job)
+      AND coalesce(r.players, 'nodes') = $players
     RETURN properties(r) ORDER BY r.finished DESC LIMIT 1
     """
-    return next((dict(row[0]) for row in connection.read(query, name=name, job=job)), {})
+    return next((dict(row[0]) for row in connection.read(query, job=job, **_naming(stored))), {})
 
 
-def no_longer_written(job: str, name: str) -> str:
-    return f"no longer writes {name!r}, whose values are stale. Run `gtc clear {name} --job {job}`."
+def no_longer_written(job: str, stored: Property) -> str:
+    clear = f"`gtc clear {stored.as_arguments} --job {job}`"
+    return f"no longer writes {stored!r}, whose values are stale. Run {clear}."
 
 
 def read_runs(
@@ -144,6 +159,7 @@ def read_runs(
     """
     rows = [row[0] for row in connection.read(query, job=job, name=name, limit=limit or 2**31)]
     for row in rows:
+        row.setdefault("players", NODES)
         row |= {key: json.loads(row[key]) for key in _JSON_COLUMNS if key in row}
         row |= {
             key: row[key].to_native() for key in ("started", "finished", "due_by") if key in row
@@ -166,11 +182,12 @@ def last_successes(connection: Connection, jobs: Collection[str]) -> dict[str, f
 
 def problems(connection: Connection, job: str | None) -> list[str]:
     """What is wrong with one named job, or with all that have a record."""
-    rows, found = connection.read(_HEALTH, job=job, every_job=EVERY_JOB), []
+    prefixes = {players: Property("", entity).key for players, entity in ENTITIES.items()}
+    rows, found = connection.read(_HEALTH, job=job, every_job=EVERY_JOB, key_prefix=prefixes), []
     for row in rows:
         if row["error"] is not None:
             found.append(f"{row['job']} is failing: {row['error']}")
-        dropped = (no_longer_written(row["job"], name) for name in row["dropped"])
+        dropped = (no_longer_written(row["job"], Property.of_key(key)) for key in row["dropped"])
         found += [f"{row['job']} {said}" for said in (*row["warnings"], *dropped)]
         if row["abandoned"]:
             found.append(f"{row['job']} is failing: a batched write was left unfinished. Run it.")
@@ -182,6 +199,7 @@ def problems(connection: Connection, job: str | None) -> list[str]:
         if row["overdue"]:
             found.append(
                 f"{row['job']} is overdue: a run was expected by {row['due_by']}. If it is "
-                f"retired, run `gtc clear {row['property']} --job {row['job']}`."
+                f"retired, run `gtc clear {Property.of_key(row['key']).as_arguments} "
+                f"--job {row['job']}`."
             )
     return [f"{job} has no recorded run."] if job and not rows else found

@@ -13,7 +13,8 @@ from typing import Any
 
 from gtc_neo4j.database.chunks import read_columns
 from gtc_neo4j.database.connection import Connection, Transaction
-from gtc_neo4j.database.cypher import EACH_NODE, HINT, is_ours, mark_of, quote, staged_of
+from gtc_neo4j.database.cypher import HINT, is_ours, mark_of, quote, staged_of
+from gtc_neo4j.database.entities import Property
 from gtc_neo4j.database.faults import ForbiddenError
 from gtc_neo4j.database.write import ledgers, records
 from gtc_neo4j.database.write.batches import in_batches
@@ -25,7 +26,7 @@ from gtc_neo4j.options import WriteOptions
 from gtc_neo4j.progress import Monitor, watched_by
 from gtc_neo4j.stopping import to_its_end
 
-Describe = Callable[[str, Mapping[str, Tally]], list[records.Record]]
+Describe = Callable[[str, Mapping[Property, Tally]], list[records.Record]]
 
 
 def publish(
@@ -34,8 +35,8 @@ def publish(
     check_ids: Callable[[], None],
     describe: Describe,
     writing: WriteOptions,
-) -> dict[str, Tally]:
-    tallies = {change.name: Tally(batched=True) for change in changes}
+) -> dict[Property, Tally]:
+    tallies = {change.property: Tally(batched=True) for change in changes}
 
     def declare(status: str, transaction: Transaction) -> None:
         described = describe(status, tallies)
@@ -47,16 +48,16 @@ def publish(
                 "whole_numbers": change.values.dtype.kind == "i",
                 "overwrite": change.overwrite,
             }
-            _set_pending(transaction, change.name, json.dumps(pending))
+            _set_pending(transaction, change.property, json.dumps(pending))
             if status == "switching":
-                change.enter_in_ledger(transaction, tallies[change.name])
+                change.enter_in_ledger(transaction, tallies[change.property])
 
     for change in changes:
         refuse_constrained(lease.connection, change)
     try:
         lease.write(partial(declare, "staging"))
         for change in changes:
-            tallies[change.name] = _stage(lease, change, writing.gentle)
+            tallies[change.property] = _stage(lease, change, writing.gentle)
         check_ids()
         lease.write(partial(declare, "switching"))
     except UnavailableError:
@@ -66,12 +67,12 @@ def publish(
         with suppress(GtcError), watched_by(Monitor()):
             for change in changes:
                 cause = str(error) or "Interrupted."
-                resolve(lease, change.name, cause=cause, gentle=writing.gentle)
+                resolve(lease, change.property, cause=cause, gentle=writing.gentle)
         raise
 
     def switch() -> None:
         causes = [
-            resolve(lease, change.name, [*change.ids, *change.stale], gentle=writing.gentle)
+            resolve(lease, change.property, [*change.ids, *change.stale], gentle=writing.gentle)
             for change in changes
         ]
         for cause in filter(None, causes):
@@ -95,15 +96,15 @@ def _stage(lease: Lease, change: Change, gentle: bool) -> Tally:
     return change.tally(len(skipped), sum(outdated), sum(cleared), batched=True)
 
 
-def pending_write(connection: Connection, name: str) -> dict[str, Any]:
+def pending_write(connection: Connection, stored: Property) -> dict[str, Any]:
     query = "MATCH (l:GtcLease {property: $name}) WHERE l.pending IS NOT NULL RETURN l.pending"
-    found = connection.read(query, name=name)
+    found = connection.read(query, name=stored.key)
     return dict(json.loads(found[0][0])) if found else {}
 
 
 def resolve(
     lease: Lease,
-    name: str,
+    stored: Property,
     ids: Sequence[str] | None = None,
     *,
     cause: str = "Interrupted.",
@@ -113,20 +114,21 @@ def resolve(
 
     A switch that the server refuses would be refused for good, so it is given up. Returns why.
     """
-    if not (pending := pending_write(lease.connection, name)):
+    if not (pending := pending_write(lease.connection, stored)):
         return None
+    name = stored.name
     has_staged = f"n.{staged_of(name)} IS NOT NULL"
     if ids is None:
         (ids,) = read_columns(
-            lease.connection, f"MATCH (n) WHERE {has_staged}", "n", ["elementId(n)"], {}
+            lease.connection, f"{stored.on.match()} WHERE {has_staged}", "n", ["elementId(n)"], {}
         )
 
-    def update(label: str, change: str, staged: Sequence[str] = ids) -> None:
+    def update(label: str, change: str) -> None:
         def apply(transaction: Transaction, part: slice) -> None:
-            query = f"{EACH_NODE} AND {has_staged} {change}"
-            transaction.run(query, ids=list(staged[part])).consume()
+            query = f"{stored.on.each} AND {has_staged} {change}"
+            transaction.run(query, ids=list(ids[part])).consume()
 
-        in_batches(lease, label, len(staged), apply, gentle=gentle)
+        in_batches(lease, label, len(ids), apply, gentle=gentle)
 
     error, refusal = f"{cause} The staged write was undone.", None
     if pending["status"] == "switching":
@@ -137,18 +139,18 @@ def resolve(
             if type(fault) not in (DatabaseError, ForbiddenError):  # the others may pass
                 raise
             error = refusal = (
-                f"{fault} The switch of {name!r} was given up, so some nodes keep their old value. "
-                "Remove the cause, and run the job again or clear the property."
+                f"{fault} The switch of {name!r} was given up, so some {stored.on.players} keep "
+                "their old value. Remove the cause, and run the job again or clear the property."
             )
     if error:
         update("undoing", f"REMOVE n.{staged_of(name)}")
 
     def close(transaction: Transaction) -> None:
         outcome = {"status": "failed", "error": error} if error else {"status": "done"}
-        records.settle(transaction, pending["run"], name, outcome)
+        records.settle(transaction, pending["run"], stored, outcome)
         if refusal:
-            ledgers.distrust(transaction, name)
-        _set_pending(transaction, name, None)
+            ledgers.distrust(transaction, stored)
+        _set_pending(transaction, stored, None)
 
     lease.write(close)
     return refusal
@@ -168,6 +170,6 @@ def _switch(name: str, pending: Mapping[str, Any]) -> str:
     """
 
 
-def _set_pending(transaction: Transaction, name: str, pending: str | None) -> None:
+def _set_pending(transaction: Transaction, stored: Property, pending: str | None) -> None:
     query = "MATCH (l:GtcLease {property: $name}) SET l.pending = $pending"
-    transaction.run(query, name=name, pending=pending).consume()
+    transaction.run(query, name=stored.key, pending=pending).consume()

@@ -30,6 +30,10 @@ class Constraints:
     def free_places(self) -> int:
         return self.size - len(self.included)
 
+    def most_of(self, gains: Floats) -> float:
+        """The most that the free places can add, if gains add up."""
+        return sum_of_largest(gains[self.allowed], self.free_places)
+
     def best_by(self, scores: Floats) -> Ints:
         """The group that a ranking suggests."""
         allowed = np.flatnonzero(self.allowed)

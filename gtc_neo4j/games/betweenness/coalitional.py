@@ -68,14 +68,15 @@ def partition_of(problem: Problem) -> Partition:
     return Partition(chances._replace(community=community), loners, by_node)
 
 
-def _budget(problem: Problem) -> int:
+def budget_of(problem: Problem) -> int:
     return problem.options.max_states or max(DEFAULT_STATES, _STATES_PER_NODE * problem.size)
 
 
 def past_budget(problem: Problem, remedy: str) -> LimitError:
     return LimitError(
-        f"Exact {problem.value.name} betweenness is past its budget of {_budget(problem):,} states "
-        f"for one source: tied shortest paths cross too many mixes of communities. {remedy}"
+        f"Exact {problem.value.name} {problem.game_name} is past its budget of "
+        f"{budget_of(problem):,} states for one source: tied shortest paths cross too many mixes "
+        f"of communities. {remedy}"
     )
 
 
@@ -92,7 +93,7 @@ def sweep_states(
     steps = 30 * search_steps(arcs[0], sources, radius)
     batches = split(np.random.default_rng(0).permutation(sources), steps)
     radii = np.empty(0) if radius is None else radius
-    work = partial(credit_states, *arcs, partition, _budget(problem), focus, radii)
+    work = partial(credit_states, *arcs, partition, budget_of(problem), focus, radii)
     gains, to_focus = np.zeros(len(partition.chances.community)), np.zeros(problem.size)
     outcomes = problem.executor.map("betweenness", work, batches)
     for outcome, batch in zip(outcomes, batches, strict=False):  # a trial runs only some

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,10 +14,17 @@ from gtc_neo4j.engine.searches import (
     typical_hops,
     whole_graph_steps,
 )
+from gtc_neo4j.games.betweenness.lane_spaces import (
+    LANES_LEAST_SHARE,
+    LANES_MOST_NODES,
+    LaneSpaces,
+    in_lane_batches,
+    suits_lanes,
+)
 from gtc_neo4j.graph.arcs import degrees, renumbered, reversed_arcs
 from gtc_neo4j.kernels.betweenness.folding import component_sizes, fold
 from gtc_neo4j.kernels.betweenness.junctions import credit_from_junctions
-from gtc_neo4j.kernels.betweenness.lanes import Space, credit_paths_in_lanes, new_space
+from gtc_neo4j.kernels.betweenness.lanes import credit_paths_in_lanes
 from gtc_neo4j.kernels.betweenness.single_source import credit_paths
 from gtc_neo4j.kernels.support.arrays import (
     LEAF_GAIN,
@@ -32,10 +38,6 @@ from gtc_neo4j.kernels.support.arrays import (
 )
 from gtc_neo4j.kernels.support.vectors import LANES
 
-# Lanes hold 400 to 1,000 bytes a node in each thread, and 256 for each spare row in use.
-_LANES_MOST_NODES = 1_000_000
-# They clear every node's row for each group, so searches must cover this share of the graph.
-_LANES_LEAST_SHARE = 1 / 50
 # Lanes share a visit only at equal hops, so their steps grow dearer as paths grow longer. One costs
 # as much as a step among junctions where the typical path has this many hops,
 _LANES_EVEN_HOPS = 8
@@ -62,7 +64,7 @@ def sum_within(problem: Problem, pay: Payoffs, radius: Floats, sources: Nodes) -
 
 def _suits_junctions(problem: Problem, pay: Payoffs) -> bool:
     arcs = problem.outgoing
-    if problem.graph.directed or len(arcs.weights) or problem.size > _LANES_MOST_NODES:
+    if problem.graph.directed or len(arcs.weights) or problem.size > LANES_MOST_NODES:
         return False
     # That kernel pays all nodes of a path alike, so an end's pay may differ only by a constant.
     if pay.by_position.any() or not np.array_equal(pay.end[2:], pay.inner[2:] - pay.inner[2]):
@@ -71,7 +73,7 @@ def _suits_junctions(problem: Problem, pay: Payoffs) -> bool:
         min(typical_hops(arcs, int(degrees(arcs).argmax())) / _LANES_EVEN_HOPS, _LANES_MOST_COST),
         whole_graph_steps(arcs),
     )
-    if cost < 1 or search_steps(arcs) < _LANES_LEAST_SHARE * whole:
+    if cost < 1 or search_steps(arcs) < LANES_LEAST_SHARE * whole:
         return False
     size, leaves, (_, roads, _) = problem.size, len(_leaves(arcs)), fold(arcs, 0, 0)
     # Every node is a source there, and looks up the pay of half the others.
@@ -148,43 +150,17 @@ def _run(
     sources, steps = np.arange(len(leaves), dtype=np.uint32), search_steps(outgoing)
     given = outgoing, incoming, leaves, credits, np.full(len(leaves), np.inf)
     work: Callable[[Nodes], Floats] = partial(credit_paths, *given)
-    whole = whole_graph_steps(outgoing)
-    suits_lanes = len(leaves) <= _LANES_MOST_NODES and steps >= _LANES_LEAST_SHARE * whole
-    if suits_lanes and not is_small(outgoing):
-        work = _InLanes(outgoing, leaves, credits, work)
-        batches = split(sources, whole / (2 if len(outgoing.weights) else 4), LANES)
+    if suits_lanes(outgoing, steps):
+        work = partial(_in_lanes, LaneSpaces(outgoing), given)
+        batches = in_lane_batches(outgoing, sources)
     else:  # shuffled, so that the sources with long searches do not share a batch
         batches = split(np.random.default_rng(0).permutation(sources), 2 * steps)
     return problem.executor.total(problem.game_name, work, batches)
 
 
-def _spare_rows(nodes: int) -> int:
-    """Small whole weights need a few for each node; on a grid, ever more as it grows."""
-    return max(8 * nodes, min(15 * nodes, 1_000_000))
-
-
-class _InLanes:
-    """Credits a batch in lanes, unless its ties need too many rows."""
-
-    def __init__(
-        self,
-        outgoing: Arcs,
-        leaves: Floats,
-        credits: PathCredits,
-        one_by_one: Callable[[Nodes], Floats],
-    ) -> None:
-        self._given, self._one_by_one = (outgoing, leaves, credits), one_by_one
-        self._idle_spaces: list[Space] = []
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _InLanes, (*self._given, self._one_by_one)  # the spaces stay with their worker
-
-    def __call__(self, sources: Nodes) -> Floats:
-        outgoing, leaves, _ = self._given
-        try:
-            space = self._idle_spaces.pop()
-        except IndexError:
-            space = new_space(outgoing, _spare_rows(len(leaves)) if len(outgoing.weights) else 0)
-        outcome = credit_paths_in_lanes(*self._given, sources, space)
-        self._idle_spaces.append(outcome.space)
-        return self._one_by_one(sources) if outcome.out_of_rows else outcome.gains
+def _in_lanes(
+    spaces: LaneSpaces, given: tuple[Arcs, Arcs, Floats, PathCredits, Floats], sources: Nodes
+) -> Floats:
+    outgoing, _, leaves, credits, _ = given
+    gains = spaces.run(partial(credit_paths_in_lanes, outgoing, leaves, credits, sources))
+    return credit_paths(*given, sources) if gains is None else gains

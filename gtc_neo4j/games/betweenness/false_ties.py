@@ -7,13 +7,14 @@ from gtc_neo4j.engine.searches import distances_from
 from gtc_neo4j.errors import LimitError
 from gtc_neo4j.graph.arcs import tails_of
 from gtc_neo4j.graph.columns import plain
+from gtc_neo4j.kernels.support.arrays import Arcs
 
 _MOST_ARCS_TRIED = 20
 
 
-def refuse_false_ties(problem: Problem) -> None:
+def refuse_false_ties(problem: Problem, *directions: Arcs) -> None:
     """A vanishing arc does harm where its two ends are equally far from a node without it."""
-    for arcs in (problem.outgoing, problem.incoming)[: 1 + problem.graph.directed]:
+    for arcs in (directions or (problem.outgoing, problem.incoming))[: 1 + problem.graph.directed]:
         weights = arcs.weights
         if not len(weights) or weights.min() >= arcs.tolerance * weights.max():
             return

@@ -18,6 +18,7 @@ from gtc_neo4j.games.betweenness.coalitional import solve_coalitional
 from gtc_neo4j.games.betweenness.explain import explain
 from gtc_neo4j.games.betweenness.false_ties import refuse_false_ties
 from gtc_neo4j.games.betweenness.summing import sum_over_paths
+from gtc_neo4j.games.traffic.game import TRAFFIC
 from gtc_neo4j.kernels.support.arrays import Floats, Ints, Payoffs
 from gtc_neo4j.options import MeasureOptions, refuse_ignored
 from gtc_neo4j.values import ALONE, CoalitionalValue, Semivalue, Value
@@ -92,7 +93,7 @@ def _check(options: MeasureOptions, value: Value) -> None:
 BETWEENNESS = Game(
     name="betweenness",
     question="Who lies on shortest paths that few others lie on?",
-    options=(*DISTANCE_OPTIONS, "normalize", "max_states", "samples", "scheduler"),
+    options=("players", *DISTANCE_OPTIONS, "normalize", "max_states", "samples", "scheduler"),
     support={
         "semivalues": Support("exact", "n * m"),
         "coalitional": Support("exact within a budget of states", "n * m * mixes of communities"),
@@ -111,4 +112,14 @@ BETWEENNESS = Game(
         "count; such a node depends on the leader and cannot replace it."
     ),
     weights="distances",
+    see_also=TRAFFIC,
+    # No path ends in a relationship, so for those this is the traffic between all pairs.
+    on_relationships=replace(
+        TRAFFIC,
+        name="betweenness",
+        question="Which links lie on shortest paths that few others lie on?",
+        options=("players", *DISTANCE_OPTIONS, "max_states", "samples", "scheduler"),
+        classic="betweenness",
+        see_also=TRAFFIC,
+    ),
 )

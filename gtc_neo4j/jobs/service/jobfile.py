@@ -37,10 +37,10 @@ _TIMING = ("every", "cron", "timezone")
 _GROUPS: tuple[type[Options], ...] = (Selection, WriteOptions, MeasureOptions, Outputs)
 # Keys may be spelt as the flags are, too: --label for labels.
 _BY_FLAG = {
-    spec.flag.removeprefix("--").replace("-", "_"): name
+    flag.removeprefix("--").replace("-", "_"): name
     for group in _GROUPS
     for name, spec in group.specs().items()
-    if spec.flag
+    for flag in filter(None, (spec.flag, spec.other_flag))
 }
 
 
@@ -68,12 +68,12 @@ class JobFile:
     def clashes(self) -> list[str]:
         """Not an error: a quick estimate by day and the exact scores by night may share one."""
         return [
-            f"Jobs {one.name!r} and {other.name!r} write {name!r} to the same nodes, so each "
-            "replaces the other's scores."
+            f"Jobs {one.name!r} and {other.name!r} write {name.name!r} to the same "
+            f"{name.on.players}, so each replaces the other's scores."
             for one, other in combinations((each.job for each in self.jobs), 2)
             for name in one.properties
             if name in other.properties
-            and one.selection.node_filters() == other.selection.node_filters()
+            and one.selection.filters(name.on.players) == other.selection.filters(name.on.players)
         ]
 
 
@@ -136,13 +136,18 @@ def _scheduled(name: str, table: dict[str, Any], folder: Path) -> Scheduled:
         source = as_json([table, task.options])
         return Scheduled(Job(selection, (task,), writing), timing, source, (rules,))
     # A measure's option that stands at the top of the job holds for all its measures.
-    shared, tasks = MeasureOptions.pick(table).given(), []
+    shared, tasks, files = MeasureOptions.pick(table).given(), [], []
     for number, measure in enumerate(measures, 1):
         try:
-            tasks.append(_task(shared | _keys(measure), table))
+            options = shared | _keys(measure)
+            if isinstance(options.get("demand"), str):
+                files.append(folder / Path(options["demand"]).expanduser())
+                options["demand"] = str(files[-1])
+            tasks.append(_task(options, table))
         except InputError as error:
             raise InputError(f"measure {number}: {error}") from None
-    return Scheduled(Job(selection, tuple(tasks), writing), timing, as_json(table))
+    source = as_json([table, *(task.options.get("demand") for task in tasks)])
+    return Scheduled(Job(selection, tuple(tasks), writing), timing, source, tuple(files))
 
 
 def _rules_task(job: dict[str, Any], folder: Path) -> tuple[Task, Path]:
@@ -172,7 +177,7 @@ def _task(measure: dict[str, Any], job: dict[str, Any]) -> Task:
     if "game" not in measure or "write" not in measure:
         raise InputError("It needs a game, and a property to write.")
     for name, value in measure.items():
-        is_list = name in DECLARED and DECLARED[name].kind == Kind.NODES
+        is_list = name in DECLARED and DECLARED[name].kind in (Kind.NODES, Kind.VALUES_BY_PROPERTY)
         if not is_list and not isinstance(value, str | int | float):
             raise InputError(f"{name} needs a single value, not {value!r:.60}.")
     game, outputs = measure["game"], Outputs.pick(measure)

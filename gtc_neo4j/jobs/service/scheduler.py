@@ -184,7 +184,7 @@ class Service:
         for warning in runner.warnings:
             self._log("warning", "note", job=job.name, message=warning)
         for task, run in zip(job.tasks, runs, strict=True):
-            where = {"job": job.name, "property": task.properties[0]}
+            where = {"job": job.name, "property": task.properties[0].name}
             if run is None:
                 self._log("info", "unchanged", **where)
                 continue

@@ -1,7 +1,7 @@
 """Betweenness under a coalitional value.
 
-What a path pays depends on the multiset of its nodes' communities. A state is a node with one such
-multiset for the paths that lead to it, so the sweep is Brandes' over states instead of nodes.
+What a path pays depends on the multiset of its players' communities. A state is a node with one
+such multiset for the paths that lead to it, so the sweep is Brandes' over states instead of nodes.
 
 The sweep is after Brandes (2001) and the values are those of the dissertation's section 6.3. The
 dissertation gives no algorithm for this pairing.
@@ -12,14 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gtc_neo4j.kernels.betweenness.overflow import overflow_mark
-from gtc_neo4j.kernels.support.arrays import Arcs, Floats, HitChances, Ints, Masks, Nodes
+from gtc_neo4j.kernels.betweenness.trips import NOBODY, player_on
+from gtc_neo4j.kernels.support.arrays import Arcs, Floats, HitChances, Ints, Masks, Nodes, OnPath
 from gtc_neo4j.kernels.support.compiling import inlined, kernel, leaf_kernel
 from gtc_neo4j.kernels.support.search import Search, count_paths, forget, new_search, shortest_paths
 
 # The budget of states also bounds their cells (one per community on the path) and their links.
 CELLS_PER_STATE = 16
 LINKS_PER_STATE = 4
-_FIRST, _END = range(2)  # the columns of _States.of_node
+FIRST, END = range(2)  # the columns of States.of_node
 
 
 class Partition(NamedTuple):
@@ -40,7 +41,7 @@ class StateGains(NamedTuple):
     past_budget: bool  # a source needed too many states, so the gains must not be used
 
 
-class _States(NamedTuple):
+class States(NamedTuple):
     """The states of one search. A cell is one community of a state's multiset."""
 
     of_node: Ints  # [node]: its first state and its last + 1
@@ -54,6 +55,7 @@ class _States(NamedTuple):
     members: Nodes  # by cell: the path's nodes in that community
     below: Floats  # by cell: what such a member earns from one path and its continuations
     slots: Ints  # a hash table of the states of the node in hand
+    met: Ints  # by link: the player that it adds, or NOBODY
 
 
 @kernel
@@ -76,16 +78,19 @@ def credit_states(
     of_focus = gains[chances.copies[focus] : chances.copies[focus + 1]]
     to_focus = np.zeros(len(sources))
     search = new_search(outgoing)
-    states = _new_states(node_count, budget)
-    paths = np.empty(node_count)  # by node: its shortest paths, over all its states
+    states = new_states(node_count, budget)
+    paths = np.empty(node_count)  # by node: its shortest paths; then what each is worth
+    on_path = OnPath(node_count, np.empty(0, np.uint32), True)
     for place, source in enumerate(sources):
         longest = radius[source] if len(radius) else np.inf
         count = shortest_paths(outgoing, incoming, source, longest, search)
         count_paths(search, count, paths)
-        if not _find_states(search, count, partition, states):
+        for x in search.order[:count]:
+            paths[x] = 1 / paths[x] + overflow_mark(paths[x])
+        if not find_states(search, count, partition, on_path, states):
             return StateGains(gains, to_focus, True)
         before = of_focus.sum()
-        _credit(search, count, partition, states, paths, gains)
+        credit_back(search, count, partition, on_path, states, paths, gains)
         for x in search.order[1 : 1 if len(radius) else count]:
             charge_end(chances, loners, x, source, chances.copies[x], gains)
             charge_end(chances, loners, source, x, chances.copies[source], gains)
@@ -95,12 +100,12 @@ def credit_states(
 
 
 @kernel
-def _new_states(node_count: int, budget: int) -> _States:
+def new_states(node_count: int, budget: int) -> States:
     """Unset space for `budget` states."""
     # Pages that are never touched cost no memory.
     cells = budget * CELLS_PER_STATE
     links = budget * LINKS_PER_STATE
-    return _States(
+    return States(
         np.empty((node_count, 2), np.int64),
         np.empty(budget),
         np.empty(budget, np.uint64),
@@ -112,26 +117,31 @@ def _new_states(node_count: int, budget: int) -> _States:
         np.empty(cells, np.uint32),
         np.empty(cells),
         np.empty(4 * links, np.int64),
+        np.empty(links, np.int64),
     )
 
 
 @kernel
-def _find_states(search: Search, count: int, partition: Partition, states: _States) -> bool:
+def find_states(
+    search: Search, count: int, partition: Partition, on_path: OnPath, states: States
+) -> bool:
     """The forward sweep. Returns whether the states fit the budget."""
     order = search.order
     first = search.first
     before = search.before
     of_node, paths, token, first_cell, first_link, parents, children = states[:7]
-    community, members, below, slots = states[7:]
+    community, members, below, slots, met = states[7:]
     own, copies = partition.chances.community, partition.chances.copies
-    if copies[order[0] + 1] - copies[order[0]] > len(below):
-        return False
-    of_node[order[0], _FIRST] = 0
-    of_node[order[0], _END] = 1
+    of_node[order[0], FIRST] = 0
+    of_node[order[0], END] = 1
     paths[0] = 1.0
-    token[0] = partition.tokens[order[0]]
-    first_cell[0] = 0
-    first_cell[1] = _merge(own, copies[order[0]], copies[order[0] + 1], community, members, 0, 0, 0)
+    token[0] = first_cell[0] = first_cell[1] = 0
+    if on_path.with_ends:
+        first_copy, end_copy = copies[order[0]], copies[order[0] + 1]
+        if end_copy - first_copy > len(below):
+            return False
+        token[0] = partition.tokens[order[0]]
+        first_cell[1] = _merge(own, first_copy, end_copy, community, members, 0, 0, 0)
     below[: first_cell[1]] = 0.0
     found = 1  # states so far
     links = 0
@@ -139,28 +149,33 @@ def _find_states(search: Search, count: int, partition: Partition, states: _Stat
         x = order[i]
         arriving = 0  # links into x
         for arc in range(first[i], first[i + 1]):
-            arriving += of_node[before[arc], _END] - of_node[before[arc], _FIRST]
+            arriving += of_node[before[arc], END] - of_node[before[arc], FIRST]
         if links + arriving > len(parents):
             return False
         size = 2  # of the hash table: a power of two, so that it is at most half full
         while size < 2 * arriving:
             size *= 2
         slots[:size] = -1
-        of_node[x, _FIRST] = found
+        of_node[x, FIRST] = found
         first_link[i] = links
         for arc in range(first[i], first[i + 1]):
-            for parent in range(of_node[before[arc], _FIRST], of_node[before[arc], _END]):
-                key = token[parent] + partition.tokens[x]
+            player = player_on(on_path, search, arc, x)
+            its_token, first_copy, end_copy = np.uint64(0), np.uint32(0), np.uint32(0)
+            if player != NOBODY:
+                its_token = partition.tokens[player]
+                first_copy, end_copy = copies[player], copies[player + 1]
+            for parent in range(of_node[before[arc], FIRST], of_node[before[arc], END]):
+                key = token[parent] + its_token
                 slot = np.int64(key >> np.uint64(1)) & (size - 1)
                 while slots[slot] >= 0 and token[slots[slot]] != key:
                     slot = (slot + 1) & (size - 1)
                 if slots[slot] < 0:
                     low, high = first_cell[parent], first_cell[parent + 1]
                     cell = first_cell[found]
-                    added = np.int64(copies[x + 1] - copies[x])
+                    added = np.int64(end_copy - first_copy)
                     if found == len(paths) or cell + high - low + added > len(below):
                         return False
-                    end = _merge(own, copies[x], copies[x + 1], community, members, low, high, cell)
+                    end = _merge(own, first_copy, end_copy, community, members, low, high, cell)
                     below[cell:end] = 0.0
                     slots[slot] = found
                     token[found] = key
@@ -170,8 +185,9 @@ def _find_states(search: Search, count: int, partition: Partition, states: _Stat
                 paths[slots[slot]] += paths[parent]
                 parents[links] = parent
                 children[links] = slots[slot]
+                met[links] = player
                 links += 1
-        of_node[x, _END] = found
+        of_node[x, END] = found
     first_link[count] = links
     return True
 
@@ -234,38 +250,61 @@ def charge_end(
         gains[first + np.int64(copy - copies[node])] -= charge
 
 
-@kernel
-def _credit(
-    search: Search, count: int, partition: Partition, states: _States, totals: Floats, gains: Floats
+@leaf_kernel
+def between_of(partition: Partition, states: States, state: int) -> float:
+    """The `HitChances.between` factor of a state's paths, in which each loner is a community."""
+    community, members, first_cell = states.community, states.members, states.first_cell
+    present = 0
+    for cell in range(first_cell[state], first_cell[state + 1]):
+        present += members[cell] if community[cell] == partition.loners else 1
+    return partition.chances.between[present - 1] if present else 0.0
+
+
+@leaf_kernel
+def _pay(
+    chances: HitChances, states: States, state: int, player: int, paths: float, gains: Floats
 ) -> None:
-    """The backward sweep. `totals` counts the shortest paths to each node. Adds to `gains`."""
+    """What a player earns from that many of the state's paths, all of which hold it."""
+    own, copies, cell = chances.community, chances.copies, states.first_cell[state]
+    for copy in range(copies[player], copies[player + 1]):
+        while states.community[cell] != own[copy]:
+            cell += 1
+        gains[copy] += paths * states.below[cell]
+
+
+@kernel
+def credit_back(
+    search: Search,
+    count: int,
+    partition: Partition,
+    on_path: OnPath,
+    states: States,
+    worths: Floats,
+    gains: Floats,
+) -> None:
+    """The backward sweep. `worths` is by node, for one shortest path to it. Adds to `gains`."""
     of_node, paths, _, first_cell, first_link, parents, children = states[:7]
-    community, members, below, _ = states[7:]
+    community, members, below, _, met = states[7:]
     chances, loners, _ = partition
-    own, between, inner, offsets, copies = chances
+    inner, offsets = chances.within, chances.offsets
     for i in range(count - 1, -1, -1):
         x = search.order[i]
-        for state in range(of_node[x, _FIRST], of_node[x, _END]):
+        for state in range(of_node[x, FIRST], of_node[x, END]):
             if i:  # the paths that end here; the source alone is no path
-                present = 0  # their communities, with each loner as one
-                for cell in range(first_cell[state], first_cell[state + 1]):
-                    present += members[cell] if community[cell] == loners else 1
-                share = between[present - 1] / totals[x]
+                share = between_of(partition, states, state) * worths[x]
                 for cell in range(first_cell[state], first_cell[state + 1]):
                     c = community[cell]
                     below[cell] += share * (
                         1.0 if c == loners else inner[offsets[c] + members[cell] - 1]
                     )
-            cell = first_cell[state]
-            for copy in range(copies[x], copies[x + 1]):
-                while community[cell] != own[copy]:
-                    cell += 1
-                gains[copy] += paths[state] * below[cell]
+            if on_path.with_ends:  # all links into the state add x, so they are paid as one
+                _pay(chances, states, state, x, paths[state], gains)
         if i == 0:
             break
-        gains[copies[x]] += overflow_mark(totals[x])
         for link in range(first_link[i], first_link[i + 1]):
             parent = parents[link]
+            if not on_path.with_ends and met[link] != NOBODY:
+                _pay(chances, states, children[link], met[link], paths[parent], gains)
             twin = first_cell[children[link]]  # the child's cell for the same community
             for cell in range(first_cell[parent], first_cell[parent + 1]):
                 while community[twin] != community[cell]:

@@ -21,6 +21,7 @@ class Routes(NamedTuple):
     starts: Nodes  # by node, and one more: its first route
     heads: Nodes  # by route: the node that it leads to
     masks: Nodes  # empty when unweighted, where any arc to a node not yet seen is used
+    arcs: Nodes  # by route: its arc; empty when unweighted, where routes are arcs
 
 
 @kernel
@@ -40,6 +41,7 @@ def find_routes(arcs: Arcs, sources: Nodes, distances: Floats, routes: Routes) -
             mask = less(here, there) & ~less(there * slack, farther)  # leads away, and ties
             routes.heads[kept] = heads[arc]
             routes.masks[kept] = mask
+            routes.arcs[kept] = arc
             kept += np.uint64(mask != 0)
     routes.starts[len(distances)] = kept
 

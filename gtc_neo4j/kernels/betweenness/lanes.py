@@ -41,7 +41,7 @@ from gtc_neo4j.kernels.support.vectors import (
 )
 
 # Rows are fetched this many steps early. Past the last step that fetches junk, which is harmless.
-_AHEAD = 12
+AHEAD = 12
 OUT_OF_ROWS = -1
 
 
@@ -54,6 +54,7 @@ class _Trail(NamedTuple):
     visit_links: Nodes  # the links that leave visit i are visit_links[i]:visit_links[i + 1]
     link_rows: Nodes  # by link: the row that it leads to
     link_masks: Nodes  # by link: the sources that use it
+    link_routes: Nodes  # by link: its route; empty unless the space keeps them
 
 
 class Space(NamedTuple):
@@ -76,20 +77,21 @@ class LaneGains(NamedTuple):
 
 
 @kernel
-def new_space(outgoing: Arcs, spare_rows: int) -> Space:
+def new_space(outgoing: Arcs, spare_rows: int, keeps_routes: bool) -> Space:
     """Space for one thread. Only weighted graphs need spare rows."""
     starts, heads, weights, _ = outgoing
     node_count = len(starts) - 1
     none = np.empty(0, np.uint32)
     rows = all_paths = row_table(node_count + spare_rows)
     owners = np.empty(len(rows), np.uint32)
-    routes = Routes(starts, heads, none)
+    routes = Routes(starts, heads, none, none)
     owners[:node_count] = np.arange(node_count)
     if len(weights):
         all_paths = row_table(node_count)
-        room = len(heads) + 1
-        routes = Routes(starts.copy(), np.empty(room, np.uint32), np.empty(room, np.uint32))
-    trail = _Trail(np.zeros(node_count + 2, np.int64), none, none, none, none, none)
+        room = np.empty((3, len(heads) + 1), np.uint32)
+        routes = Routes(starts.copy(), room[0], room[1], room[2])
+    link_routes = np.empty(1 if keeps_routes else 0, np.uint32)
+    trail = _Trail(np.zeros(node_count + 2, np.int64), none, none, none, none, none, link_routes)
     return Space(rows, owners, all_paths, routes, trail)
 
 
@@ -143,8 +145,9 @@ def _count_paths(sources: Nodes, space: Space) -> tuple[_Trail, int, int]:
     counts along them, and close the visits of the next level.
     """
     rows, owners, _, routes, trail = space
-    starts, heads, route_masks = routes
-    levels, visit_rows, masks, first_link, link_rows, link_masks = trail
+    starts, heads, route_masks, _ = routes
+    levels, visit_rows, masks, first_link, link_rows, link_masks, link_routes = trail
+    keeps_routes = len(link_routes) > 0
     used_rows = len(starts) - 1
     weighted = len(route_masks) > 0
     latest_row = owners[:used_rows].copy()  # by node: the row that it has moved on to
@@ -164,11 +167,13 @@ def _count_paths(sources: Nodes, space: Space) -> tuple[_Trail, int, int]:
         used = int(np.int64(visits))
         linked = int(np.int64(links))
         levels[depth + 1] = used
-        visit_rows = with_room(visit_rows, used, used + len(starts) + _AHEAD)
+        visit_rows = with_room(visit_rows, used, used + len(starts) + AHEAD)
         masks = with_room(masks, used, used + len(starts))
         first_link = with_room(first_link, levels[depth], used + 1)
-        link_rows = with_room(link_rows, linked, linked + len(heads) + 1 + _AHEAD)
-        link_masks = with_room(link_masks, linked, linked + len(heads) + 1 + _AHEAD)
+        link_rows = with_room(link_rows, linked, linked + len(heads) + 1 + AHEAD)
+        link_masks = with_room(link_masks, linked, linked + len(heads) + 1 + AHEAD)
+        if keeps_routes:
+            link_routes = with_room(link_routes, linked, linked + len(heads) + 1)
         for visit in range(np.uint64(levels[depth]), np.uint64(used)):
             v = owners[visit_rows[visit]]
             mask = masks[visit]
@@ -179,6 +184,8 @@ def _count_paths(sources: Nodes, space: Space) -> tuple[_Trail, int, int]:
                 fresh = mask & (route_masks[arc] if weighted else ~seen[x])
                 link_rows[links] = x
                 link_masks[links] = fresh
+                if keeps_routes:
+                    link_routes[links] = arc
                 links += np.uint64(fresh != 0)
         first_link[used] = links
         if weighted:
@@ -191,7 +198,7 @@ def _count_paths(sources: Nodes, space: Space) -> tuple[_Trail, int, int]:
         for visit in range(np.uint64(levels[depth]), np.uint64(used)):
             paths = load(rows, visit_rows[visit])
             for link in range(first_link[visit], first_link[visit + np.uint64(1)]):
-                prefetch(rows, link_rows[link + np.uint64(_AHEAD)])
+                prefetch(rows, link_rows[link + np.uint64(AHEAD)])
                 x = link_rows[link]
                 fresh = link_masks[link]
                 visit_rows[visits] = x
@@ -205,7 +212,8 @@ def _count_paths(sources: Nodes, space: Space) -> tuple[_Trail, int, int]:
             seen[x] |= arriving[x]
             arriving[x] = 0
         depth += 1
-    return _Trail(levels, visit_rows, masks, first_link, link_rows, link_masks), depth, used_rows
+    trail = _Trail(levels, visit_rows, masks, first_link, link_rows, link_masks, link_routes)
+    return trail, depth, used_rows
 
 
 @kernel
@@ -238,7 +246,7 @@ def _credit(
     Level by level, it replaces the path counts in a row by what one such path earns from there on.
     """
     rows, owners, all_paths, _, trail = space
-    levels, visit_rows, masks, first_link, link_rows, link_masks = trail
+    levels, visit_rows, masks, first_link, link_rows, link_masks, _ = trail
     scratch = row_table(1)  # for moving single lanes into and out of a row
     scratch[:] = 0.0
     for lane, source in enumerate(sources):
@@ -265,9 +273,9 @@ def _credit(
             mask = masks[visit]
             below = zero  # what one path to this visit earns further on
             x = owners[row]
-            prefetch(rows, visit_rows[visit + np.uint64(_AHEAD)])
+            prefetch(rows, visit_rows[visit + np.uint64(AHEAD)])
             for link in range(first_link[visit], first_link[visit + np.uint64(1)]):
-                prefetch(rows, link_rows[link + np.uint64(_AHEAD)])
+                prefetch(rows, link_rows[link + np.uint64(AHEAD)])
                 below = where(link_masks[link], below + load(rows, link_rows[link]), below)
             paths = load(rows, row)
             each = one / load(all_paths, x)  # the weight of one path to x

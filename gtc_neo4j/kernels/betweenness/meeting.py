@@ -2,7 +2,8 @@
 
 On a small-world graph the two searches meet after about the square root of a whole search
 (Borassi and Natale 2016). Each path is uniform among those between its ends. Paths come as `Hits`
-of worth 1, from source to target; a pair without a path gives none.
+of worth 1, from source to target; a pair without a path gives none. Parallel arcs make separate
+paths, so each of them, and they come in a row, gets a clock of its own.
 """
 
 from typing import NamedTuple
@@ -295,12 +296,17 @@ def _choose_path(
     """Put a random path through one of the joins into `nodes`. Returns its size, and all paths."""
     _, _, node_of, paths, last_link, links, joins, _ = sides
     chosen, all_paths, soonest = 0, 0.0, np.inf
+    repeat = np.uint64(0)
     for join in range(count):
         near, far = joins[join, _FORWARD], joins[join, _BACKWARD]
         through = paths[near] * paths[far]
         all_paths += through
         if count > 1:
-            time = clock(hashed(salt, tokens[node_of[far]]), tokens[node_of[near]], through)
+            again = join > 0 and joins[join - 1, 0] == near and joins[join - 1, 1] == far
+            repeat = repeat + np.uint64(1) if again else np.uint64(0)
+            time = clock(
+                hashed(salt, tokens[node_of[far]]), tokens[node_of[near]] + repeat, through
+            )
             if time < soonest:
                 chosen, soonest = join, time
     size = 0
@@ -314,9 +320,11 @@ def _choose_path(
                 break
             own_salt, soonest = hashed(~salt, tokens[node_of[entry]]), np.inf
             entry, is_tied = links[link, _PARENT], links[link, _EARLIER] > 0
+            parent = np.uint32(0)
             while link and is_tied:
+                repeat = repeat + np.uint64(1) if links[link, _PARENT] == parent else np.uint64(0)
                 parent = links[link, _PARENT]
-                time = clock(own_salt, tokens[node_of[parent]], paths[parent])
+                time = clock(own_salt, tokens[node_of[parent]] + repeat, paths[parent])
                 if time < soonest:
                     entry, soonest = parent, time
                 link = links[link, _EARLIER]

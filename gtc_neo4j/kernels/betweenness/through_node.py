@@ -29,7 +29,7 @@ def trace_through(
     """`own` and `joint` are what a path pays, by its number of nodes."""
     node_count = len(outgoing.starts) - 1
     spare_rows = node_count if len(outgoing.weights) else 0
-    space = new_space(outgoing, spare_rows)
+    space = new_space(outgoing, spare_rows, False)
     passed = row_table(len(space.rows))
     through = Through(np.zeros(node_count), np.zeros(len(sources) + LANES), np.zeros(node_count))
     for first in range(0, len(sources), LANES):
@@ -37,7 +37,9 @@ def trace_through(
         space, depth, mark = sweep_forward(outgoing, group, space)
         while depth == OUT_OF_ROWS:
             spare_rows *= 4
-            space, depth, mark = sweep_forward(outgoing, group, new_space(outgoing, spare_rows))
+            space, depth, mark = sweep_forward(
+                outgoing, group, new_space(outgoing, spare_rows, False)
+            )
             passed = row_table(len(space.rows))
         through.by_target[focus] += mark
         by_lane = through.by_source[first : first + LANES]
@@ -58,7 +60,7 @@ def _count_passed(
 ) -> None:
     """Fill `passed`, by row, with the paths that have met the focus; credit their ends."""
     rows, owners, all_paths, _, trail = space
-    levels, visit_rows, masks, first_link, link_rows, link_masks = trail
+    levels, visit_rows, masks, first_link, link_rows, link_masks, _ = trail
     zero = earned = filled(0.0)
     for visit in range(levels[depth]):
         store(passed, visit_rows[visit], zero)
@@ -91,7 +93,7 @@ def _credit_partners(
     part of that which still meets the focus.
     """
     rows, owners, all_paths, _, trail = space
-    levels, visit_rows, masks, first_link, link_rows, link_masks = trail
+    levels, visit_rows, masks, first_link, link_rows, link_masks, _ = trail
     zero = filled(0.0)
     for level in range(depth - 1, -1, -1):
         pay = filled(joint[level + 1])

@@ -77,6 +77,26 @@ class PathCredits(NamedTuple):
     start: Floats  # [i]: to the first node
 
 
+class Trips(NamedTuple):
+    """How much travels from a start s to an end t: of_start[s] * of_end[t], unless `listed`."""
+
+    of_start: Floats
+    of_end: Floats
+    # By node: it is a start and an end of an undirected graph. Two such nodes are a pair both
+    # ways, so each way has half.
+    is_both: Flags
+    listed: Arcs  # by start: its ends and their amounts; without `starts` if there is no list
+    radius: float  # longer trips do not count
+
+
+class OnPath(NamedTuple):
+    """Which players a path meets: its relationships, its inner nodes, or all its nodes."""
+
+    players: int  # their number
+    of_arc: Nodes  # by arc: its relationship; empty if the players are nodes
+    with_ends: bool
+
+
 class Draw(NamedTuple):
     """One random coalition for every player at once, under a coalitional value.
 

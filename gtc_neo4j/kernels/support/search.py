@@ -22,6 +22,7 @@ class Search(NamedTuple):
     heap_nodes: Nodes  # and its node
     first: Nodes  # order[i] is preceded by before[first[i]:first[i + 1]] on shortest paths
     before: Nodes  # the predecessors of all nodes reached, end to end
+    via: Nodes  # as `before`: the incoming arc from each; empty unless from `keeping_arcs`
 
 
 @kernel
@@ -36,7 +37,14 @@ def new_search(arcs: Arcs) -> Search:
         np.empty(heap_size, np.uint32),
         np.empty(node_count + 1, np.uint32),
         np.empty(len(arcs.heads) + 1, np.uint32),
+        np.empty(0, np.uint32),
     )
+
+
+@kernel
+def keeping_arcs(search: Search) -> Search:
+    order, distance, heap_keys, heap_nodes, first, before, _ = search
+    return Search(order, distance, heap_keys, heap_nodes, first, before, np.empty_like(before))
 
 
 @inlined
@@ -154,6 +162,7 @@ def shortest_paths(
     distance = search.distance
     first = search.first
     before = search.before
+    via = search.via
     weighted = len(weights) > 0
     slack = 1.0 + incoming.tolerance
     kept = np.uint64(0)  # cells of `before` in use
@@ -169,6 +178,8 @@ def shortest_paths(
                 not weighted or extended(distance[v], weights[arc]) <= longest
             ):
                 before[kept] = v
+                if len(via):
+                    via[kept] = arc
                 kept += np.uint64(1)
     first[count] = kept
     return count

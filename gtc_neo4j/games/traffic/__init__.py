@@ -1,0 +1,1 @@
+"""The traffic game: betweenness between chosen ends, of nodes or of relationships."""
