@@ -166,6 +166,36 @@ class SizeDistribution(Semivalue):
         return table
 
 
+@dataclass(frozen=True)
+class _Among(Semivalue):
+    """What a semivalue draws from some of the players, when there are `idle` more."""
+
+    whole: Semivalue
+    idle: int
+    name: str
+
+    def avoid(self, players: int, count: int) -> Floats:
+        return self.whole.avoid(players + self.idle, count)
+
+    def present(self, players: int, given: int) -> Floats:
+        return self.whole.present(players + self.idle, given)
+
+
+def without_idle(value: Semivalue, idle: int) -> Semivalue:
+    """The value that gives the same scores once that many players who add nothing are left out."""
+    is_same = not idle or isinstance(value, Shapley | Binomial)
+    return value if is_same else _Among(value, idle, value.name)
+
+
+def mirrored(value: Semivalue) -> Semivalue:
+    """The value that draws the players whom this one leaves out."""
+    if isinstance(value, Shapley):
+        return value
+    if isinstance(value, Binomial):
+        return Binomial(1 - value.p, value.name)
+    return SizeDistribution(lambda players: value.sizes(players)[::-1].tolist())
+
+
 class CoalitionalValue:
     """Two semivalues: `between` draws other communities whole, `within` draws fellow members.
 

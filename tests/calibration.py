@@ -100,6 +100,19 @@ def _hub_exactly(graph, options):
     return _by_formula("weighted-threshold")(whole, options)
 
 
+def _as_register(graph):
+    """Each node holds those after it, and ten owners have a stake in all."""
+    register = nx.DiGraph(graph.to_directed().edge_subgraph(map(tuple, map(sorted, graph.edges))))
+    for owner in range(-10, 0):
+        register.add_node(owner, team=owner % 3, size=1.0)
+    for v in graph:
+        register.add_edges_from([(-1 - v % 10, v), (-1 - v * v % 7, v), (-1 - v // 3 % 10, v)])
+    nx.set_edge_attributes(
+        register, {(v, u): 10 + (3 * v + u) % 9 for v, u in register.edges}, "share"
+    )
+    return register
+
+
 @dataclass(frozen=True)
 class Case:
     """One way of sampling a game."""
@@ -212,6 +225,40 @@ CASES = [
         nodes=50,
         prepare=lambda graph: _with_hub(graph, 1e-6),
     ),
+    *(
+        Case(
+            f"{game}{name}",
+            game,
+            _SOURCES,
+            _by_formula(game),
+            own | more,
+            nodes=nodes,
+            shapes=shapes,
+        )
+        for game, own, shapes in (
+            ("blocking", {"targets": [1]}, tuple(SHAPES)),
+            ("fragmentation", {}, _UNDIRECTED),
+        )
+        for name, more, nodes in (("", _SIZES, 10), (", relationships", _SIZES | _LINKS, 7))
+    ),
+    Case(
+        "blocking, large",
+        "blocking",
+        {"samples": 128},
+        _by_formula("traffic"),
+        {"targets": [0]} | _LINKS,
+        shapes=("tree",),
+    ),
+    Case(
+        "control",
+        "control",
+        _SOURCES,
+        _by_formula("control"),
+        {"weight": "share", "fraction": 0.5} | _SIZES,
+        nodes=30,
+        shapes=("ladder", "grid", "heavy weights"),
+        prepare=_as_register,
+    ),
     Case("your own game", _own_game, _SOURCES, _own_exactly, nodes=TINY, shapes=("tree",)),
 ]
 
@@ -229,7 +276,7 @@ def sampling_only(pairs=False):
 
 def settings_of(case, shape, value):
     options = case.options | {"value": value}
-    if shape != "heavy weights" and "threshold" not in case.name:
+    if shape != "heavy weights" and "threshold" not in case.name and case.game != "control":
         options.pop("weight", None)  # so that the kernels without weights are tried too
     return options | ({"community": "team"} if value in VALUES["coalitional"] else {})
 

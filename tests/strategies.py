@@ -67,3 +67,9 @@ def multigraphs(draw, directed=None, most_nodes=6, most_edges=8):
         ends = random.sample(list(graph), 2)
         graph.add_edge(*ends, w=random.choice([0.1, 0.1, 0.2, 0.3]), **properties())
     return graph
+
+
+def values_for(players):
+    teams = [{"value": value, "community": "team"} for value in COALITIONAL]
+    topics = [{"value": "owen", "community": "topics", "overlapping": True}] * (len(players) < 7)
+    return semivalues(len(players)).map(lambda v: {"value": v}) | st.sampled_from(teams + topics)

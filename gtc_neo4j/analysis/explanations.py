@@ -1,7 +1,7 @@
 """Explaining one node's score."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from gtc_neo4j.analysis.measure import AboutMeasure, Measure
+from gtc_neo4j.engine.breakdown import Breakdown
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.games import EXPLAINABLE
 from gtc_neo4j.graph.communities import community_totals
 from gtc_neo4j.graph.data import GraphData
+from gtc_neo4j.graph.players import Players
 from gtc_neo4j.kernels.support.arrays import Floats
 from gtc_neo4j.options import refuse_ignored
 from gtc_neo4j.spelling import spell
@@ -29,7 +31,9 @@ class Explanation:
     community_sources: the same by community, where all nodes are in communities; else None.
     substitutes: by player, the interaction index: what it and this one add to a group together,
         less what they add apart. The most negative come first, and could best stand in for this
-        one. None under values that use communities.
+        one. None under values that use communities, and in control.
+    chains: in control, for the largest sources: the strongest chain of holdings, from the owner.
+    is_player: False for a company in control. `sources` is then each owner's power over it.
     stderr: the standard error of the score if it is not `exact`; else None.
     """
 
@@ -46,6 +50,8 @@ class Explanation:
     counts: dict[str, int]
     seconds: float
     notes: tuple[str, ...] = ()
+    chains: "pd.Series[Any] | None" = None
+    is_player: bool = True
 
     def __repr__(self) -> str:
         score = f"{'' if self.exact else 'about '}{self.score:,.6g}"
@@ -74,28 +80,48 @@ class Explaining(AboutMeasure[Explanation]):
 
     def compute(self, graph: GraphData) -> Explanation:
         with self.measure.posed(graph) as problem:
-            (position,) = problem.players.positions([self.node], as_text=self.as_text).tolist()
+            players, game = problem.players, self.measure.game
+            among = players.whole if game.explain_other else players
+            (position,) = among.positions([self.node], as_text=self.as_text).tolist()
+            if game.explain_other and players.at_place[position] < 0:
+                return _explained(self.measure, problem, game.explain_other, among, position)
+            position = int(players.at_place[position]) if game.explain_other else position
             return explain_in(self.measure, problem, position)
 
 
 def explain_in(measure: Measure, problem: Problem, position: int) -> Explanation:
-    began, graph = time.perf_counter(), problem.graph
     assert measure.game.explain is not None
-    parts = measure.game.explain(problem, position)
+    return _explained(measure, problem, measure.game.explain, problem.players, position)
+
+
+def _explained(
+    measure: Measure,
+    problem: Problem,
+    explain: Callable[[Problem, int], Breakdown],
+    among: Players,
+    position: int,
+) -> Explanation:
+    began, graph = time.perf_counter(), problem.graph
+    parts, is_player = explain(problem, position), among is problem.players
     sources = _listed(graph.nodes, parts.sources, "credit").sort_values(
         ascending=False, kind="stable"
     )
-    substitutes = by_community = None
+    substitutes = by_community = chains = None
     if parts.interactions is not None:
         parts.interactions[position] = 0.0
         substitutes = _listed(problem.players.keys, parts.interactions, "interaction")
         substitutes = substitutes.sort_values(kind="stable")
-    if problem.communities and problem.players is graph.players:
-        by_copy = problem.communities.shared_out(parts.sources)
-        by_community = community_totals(problem.communities, graph.nodes, by_copy)
+    if problem.communities and (problem.players is graph.players or not is_player):
+        by_copy = problem.communities.shared_out(parts.sources[problem.players.places])
+        by_community = community_totals(problem.communities, problem.players.keys, by_copy)
         by_community = by_community[by_community != 0].rename("credit")
+    if parts.chains is not None:
+        links = [graph.nodes[each].tolist() for each in parts.chains.values()]
+        chains = pd.Series(links, graph.nodes[list(parts.chains)], dtype=object, name="chain")
     return Explanation(
-        node=problem.players.keys[position : position + 1].tolist()[0],
+        chains=chains,
+        is_player=is_player,
+        node=among.keys[position : position + 1].tolist()[0],
         game=measure.game.name,
         value=measure.value.name,
         score=float(sources.sum()),

@@ -199,7 +199,18 @@ class Measure(Analysis[Result]):
             if not len(graph.sources):
                 raise InputError("The graph has no relationships, so there is nothing to score.")
             whole = graph.relationships.in_order() if in_order else graph.relationships
-        return self.game.players(graph, whole, self.options)
+        return self.game.players(self.as_read(graph), whole, self.options)
+
+    def as_read(self, graph: GraphData) -> GraphData:
+        """With the direction that the game needs."""
+        if graph.directed or not self.game.needs_direction:
+            return graph
+        if graph.is_orientation_chosen:
+            raise InputError(
+                f"{self.game.name} needs a direction, and this graph is undirected. Give "
+                f"{spell('orientation', 'natural')}, or a directed graph."
+            )
+        return graph.as_stored()
 
     def given(self) -> dict[str, Any]:
         return self.options.given()
@@ -316,7 +327,8 @@ class Measure(Analysis[Result]):
             yield self._problem(graph, self.players_of(graph, in_order=in_order), executor)
 
     def _problem(self, graph: GraphData, players: Players, executor: Executor) -> Problem:
-        value, communities = self.value, None
+        value, communities, was_directed = self.value, None, graph.directed
+        graph = self.as_read(graph)
         if self.coalitional:
             communities = communities_by(graph, players, self.options, self.game, self.start)
         if isinstance(value, OrderedValue) and "ordered" not in self.game.support:
@@ -329,6 +341,11 @@ class Measure(Analysis[Result]):
         problem.sample, problem.takes_zero = self.start.sample, self.game.takes_zero
         if players.whole is not graph.players or players.part:
             problem.counts["players"] = len(players)
+        if graph.directed != was_directed:
+            problem.notes.append(
+                "Relationships were followed in their stored direction. If they point the other "
+                f"way, give {spell('orientation', 'reverse')}."
+            )
         for note in graph.origin.notes:
             if isinstance(note, Caution):
                 problem.warn(str(note))

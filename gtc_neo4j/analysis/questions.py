@@ -2,9 +2,10 @@
 
 import sys
 import time
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from gtc_neo4j.analysis.measure import AboutMeasure, GameName, Measure
 from gtc_neo4j.analysis.result import Estimate
@@ -35,8 +36,14 @@ def _peak_memory() -> int:
     return peak * (1 if sys.platform == "darwin" else 1024)
 
 
+class Worth(NamedTuple):
+    amount: float
+    meaning: Callable[[], str | None]  # which may take as long again
+    notes: tuple[str, ...]
+
+
 @dataclass(frozen=True)
-class GroupWorth(AboutMeasure[float]):
+class GroupWorth(AboutMeasure[Worth]):
     members: list[Any]
     as_text: bool  # they are named as on a command line
 
@@ -55,10 +62,12 @@ class GroupWorth(AboutMeasure[float]):
             raise InputError(f"{game.name} minds the order, and a set has none. Give a list.")
         return cls(measure, members, as_text)
 
-    def compute(self, graph: GraphData) -> float:
+    def compute(self, graph: GraphData) -> Worth:
         with self.measure.posed(graph) as problem:
             members = problem.players.named(self.members, as_text=self.as_text)
             if len(set(members.tolist())) < len(members):
                 noun = problem.players.whole.noun
                 raise InputError(f"The group names a {noun} twice. Name each member once.")
-            return self.measure.game.worth(problem, members)
+            worth = self.measure.game.worth(problem, members)
+        meaning = partial(self.measure.game.meaning, problem, members, worth)
+        return Worth(worth, meaning, tuple(dict.fromkeys(problem.notes)))

@@ -8,10 +8,11 @@ from typing import Any
 from gtc_neo4j.analysis.explanations import Explaining, Explanation
 from gtc_neo4j.analysis.groups import Group, GroupSearch
 from gtc_neo4j.analysis.measure import GameName, Measure
-from gtc_neo4j.analysis.questions import GroupWorth, Trial
+from gtc_neo4j.analysis.questions import GroupWorth, Trial, Worth
 from gtc_neo4j.analysis.result import Estimate, Result
 from gtc_neo4j.analysis.survey import Survey
 from gtc_neo4j.database.connection import Connection
+from gtc_neo4j.engine.meanings import amount
 from gtc_neo4j.errors import InputError, require_extra
 from gtc_neo4j.files.text import FilePath, check_writable, replacing
 from gtc_neo4j.graph.relationships import written
@@ -35,7 +36,7 @@ from gtc_neo4j.options import (
 )
 from gtc_neo4j.spelling import spell
 
-__all__ = ["Done", "Source", "written"]  # for the command line
+__all__ = ["Done", "Source", "amount", "written"]  # for the command line
 Given = Mapping[str, Any]
 _WITHOUT_DATABASE = {"demand_query": ("demand",)} | {
     by_predicate: (by_name, by_value)
@@ -86,7 +87,9 @@ def score(source: Source, game: GameName, given: Given, shown: Sequence[str] = (
     return source.answer(Measure.of(game, _own(source, game, given)), given, shown)
 
 
-def best_group(source: Source, game: str, given: Given, shown: Sequence[str] = ()) -> Done[Group]:
+def best_group(
+    source: Source, game: GameName, given: Given, shown: Sequence[str] = ()
+) -> Done[Group]:
     options = _own(source, game, given, GroupOptions)
     return source.answer(GroupSearch.of(game, options, as_text=source.as_text), given, shown)
 
@@ -96,7 +99,7 @@ def explain(source: Source, game: str, node: Any, given: Given) -> Explanation:
     return source.answer(analysis, given).result
 
 
-def group_worth(source: Source, game: GameName, group: Iterable[Any], given: Given) -> float:
+def group_worth(source: Source, game: GameName, group: Iterable[Any], given: Given) -> Worth:
     analysis = GroupWorth.of(game, _own(source, game, given), group, source.as_text)
     return source.answer(analysis, given).result
 

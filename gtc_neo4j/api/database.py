@@ -177,13 +177,15 @@ class Database:
         return self._store(Imported.of_scores(scores), selection, name, options)
 
     @documented
-    def best_group(self, game: str, size: int, **options: Unpack[GroupRunKeywords]) -> GroupRun:
+    def best_group(
+        self, game: GameName, size: int | None = None, **options: Unpack[GroupRunKeywords]
+    ) -> GroupRun:
         """Pull, find the best group and, with `write="property"`, store its members' ranks.
 
         Former members lose the property.
 
         game: one of {choosable}.
-        size: the number of members.
+        size=None: the number of members, as for `gtc.best_group`.
 
         Options of the group, of the selection, and of writing:
         {options}
@@ -223,7 +225,7 @@ class Database:
         Example:
             db.group_worth("degree", ["Ada", "Ben"], key="name")
         """
-        return asking.group_worth(self._source, game, group, options)
+        return asking.group_worth(self._source, game, group, options).amount
 
     @documented
     def save_report(

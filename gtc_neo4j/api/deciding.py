@@ -4,6 +4,7 @@ from typing import Any, Unpack
 
 from gtc_neo4j.analysis.explanations import Explanation
 from gtc_neo4j.analysis.groups import Group
+from gtc_neo4j.analysis.measure import GameName
 from gtc_neo4j.api import asking
 from gtc_neo4j.api.documenting import documented
 from gtc_neo4j.api.keywords import GraphLike, GroupKeywords, MeasureKeywords
@@ -11,14 +12,17 @@ from gtc_neo4j.jobs.sources import InMemory
 
 
 @documented
-def best_group(graph: GraphLike, game: str, size: int, **options: Unpack[GroupKeywords]) -> Group:
-    """Find a group of `size` nodes that is worth as much as possible together.
+def best_group(
+    graph: GraphLike, game: GameName, size: int | None = None, **options: Unpack[GroupKeywords]
+) -> Group:
+    """Find a group that is worth as much as possible together. Returns a `Group`.
 
     The nodes with the top scores make a poor group, since they often do the same work.
 
     graph: as for `centrality`.
-    game: one of {choosable}.
-    size: the number of members, counting those of `include`.
+    game: a function of a frozenset of nodes, or one of {choosable}.
+    size=None: the number of members, counting those of `include`. A `budget` can take its place.
+        With neither, blocking gives the cheapest cut that blocks everything.
 
     Options:
     {options}

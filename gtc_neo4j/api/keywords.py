@@ -74,6 +74,9 @@ class MeasureKeywords(GameKeywords, total=False):
 
 
 class GroupKeywords(GameKeywords, total=False):
+    budget: "float | None"
+    cost: "str | ByNode | None"
+    effort: "float | None"
     include: "Iterable[Any] | None"
 
 

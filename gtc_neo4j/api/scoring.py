@@ -72,7 +72,7 @@ def group_worth(
     >>> group_worth(nx.path_graph(5), "group-degree", [1, 2])
     2.0
     """
-    return asking.group_worth(InMemory(graph), game, group, options)
+    return asking.group_worth(InMemory(graph), game, group, options).amount
 
 
 @documented

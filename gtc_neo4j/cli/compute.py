@@ -1,6 +1,5 @@
 """The commands that compute."""
 
-import warnings
 from typing import Annotated, Any
 
 import typer
@@ -166,18 +165,21 @@ def worth(
     file: File = None,
     **options: Any,
 ) -> None:
-    """Print what one group of nodes is worth in a game.
+    """Print what one group is worth in a game. What that means goes to standard error.
 
     \b
     gtc worth betweenness Alice Bob --label Person --key name
+    gtc worth fragmentation 'Bank -> Waterloo' --players relationships --file lines.csv
     """
     from gtc_neo4j.api import asking
 
-    with asking.opened(file, options) as source, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", gtc.GtcWarning)
-        typer.echo(f"{asking.group_worth(source, game, members, options):.12g}")
-    for warning in caught:
-        say(str(warning.message))
+    with asking.opened(file, options) as source:
+        found = asking.group_worth(source, game, members, options)
+    typer.echo(f"{found.amount:.12g}")
+    if meaning := found.meaning():
+        say(f"That is {meaning}.")
+    for note in found.notes:
+        say(note)
 
 
 @command(WriteOptions, ConnectionOptions)

@@ -1,12 +1,13 @@
 """The commands that turn scores into decisions: the best group, and the reason for a score."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from gtc_neo4j.cli import render
 from gtc_neo4j.cli.framework import File, Game, command, inputs_of, say
-from gtc_neo4j.errors import counted
+from gtc_neo4j.errors import LimitError, counted
 from gtc_neo4j.files.text import refuse_overwriting
 from gtc_neo4j.options import (
     NOT_FOR_ONE_GROUP,
@@ -38,13 +39,15 @@ def select(
     node_property: render.NodeProperties = None,
     **options: Any,
 ) -> None:
-    """Find the group of a given size that is worth most together.
+    """Find the group that is worth most together, or the best cut. Nothing is ever deleted.
 
     With --write, each member gets its rank, from 1, and former members lose it.
 
     \b
     gtc select degree --size 20 --label Person --key name --write seed
     gtc select closeness --size 5 --file roads.csv --weight km --include HQ
+    gtc select reach --cutoff 30 --weight minutes --budget 2e6 --cost rent
+    gtc select blocking --target Vault --orientation natural --players relationships
     """
     from gtc_neo4j.api import asking
     from gtc_neo4j.files.output import output_format, write_table
@@ -55,7 +58,7 @@ def select(
     with asking.opened(file, options) as source:
         done = asking.best_group(source, game, options, shown := node_property or [])
         render.summarize(group := done.result)
-        say(verdict(group, restricted=any(n.startswith(("include", "candidate")) for n in options)))
+        say(verdict(group, options))
         if not file:
             render.summarize_write(done, options.get("write"), "members' ranks")
         table = render.with_properties(group.to_frame(), source, shown, group.exact).reset_index()
@@ -67,20 +70,28 @@ def select(
         render.show(render.for_reading(table, source) if format == "table" else table, format)
 
 
-def verdict(group: "Group", *, restricted: bool) -> str:
-    """With required members or candidates, the bound says nothing of other groups."""
+def verdict(group: "Group", options: Collection[str]) -> str:
+    """With required members, candidates or a budget, the bound says nothing of other groups."""
     from gtc_neo4j.analysis.result import noun_of
+    from gtc_neo4j.api.asking import amount
 
-    size = len(group.members)
-    worth = f"{group.worth:,.6g}" if group.exact else f"about {_rounded(group.worth, group.stderr)}"
-    bound = ""
+    size, about = len(group.members), "" if group.exact else "about "
+    is_restricted = any(name.startswith(("include", "candidate", "budget")) for name in options)
+    said = "The group is worth "
+    said += amount(group.worth) if group.exact else f"about {_rounded(group.worth, group.stderr)}"
+    said += "" if group.cost is None else f" and costs {amount(group.cost)}"
     if group.bound is not None:
         rivals = f"{counted(size, noun_of(group.gains.index))} {'is' if size == 1 else 'are'}"
-        rivals = "group that meets the request is" if restricted else rivals
-        bound = f"; no {rivals} worth more than {group.bound:,.6g}"
-    top = f"{'' if group.exact else 'about '}{group.top_worth:,.6g}"
-    by_score = "Filling it" if restricted else f"Taking the top {size:,}"
-    return f"The group is worth {worth}{bound}. {by_score} by score gives {top}."
+        rivals = "group that meets the request is" if is_restricted or not size else rivals
+        said += f"; no {rivals} worth more than {amount(group.bound)}"
+        said += ", so it is proved best" * group.proved
+    said += f". That is {about}{group.meaning}." if group.meaning else "."
+    try:
+        top = len(group.top_by_score)
+    except LimitError:  # the scores are out of reach, though the group was not
+        return said
+    by_score = "Filling it" if is_restricted else f"Taking the top {top:,}"
+    return said + f" {by_score} by score gives {about}{amount(group.top_worth)}." * bool(size)
 
 
 def _rounded(number: float, stderr: float | None) -> str:
@@ -101,6 +112,8 @@ def explain(
 ) -> None:
     """Show from which nodes a node earns its score, and who could stand in for it.
 
+    In control, name an owner to see what it controls, or a company to see who controls it.
+
     \b
     gtc explain degree Eve --label Person --key name
     gtc explain betweenness 42 --file edges.csv
@@ -114,7 +127,10 @@ def explain(
         why = asking.explain(source, game, node, options)
         render.summarize(why)
         score = f"{why.score:.6g}" if why.exact else f"about {_rounded(why.score, why.stderr)}"
-        say(f"{node if isinstance(why.node, tuple) else why.node} scores {score}.")
+        if why.is_player:
+            say(f"{node} scores {score}.")
+        else:
+            say(f"{counted(len(why.sources), 'owner')} can have a say in {node}.")
         if format == "table":
             _show_tables(why, limit or 10, source)
             return
@@ -134,17 +150,36 @@ def explain(
         for name, amount in part.iloc[:limit].items()
     ]
     table = pd.DataFrame(rows, columns=["kind", "name", "amount"])
+    if why.chains is not None:
+        chains = _chains(why, limit, source)
+        table["chain"] = [chains.get(name) if kind == "source" else None for kind, name, _ in rows]
     render.show(table if why.exact else table.assign(exact=False), format)
 
 
 def _show_tables(why: "Explanation", limit: int, source: "Source") -> None:
-    render.show(render.named(_with_the_rest(why.sources, limit), source), title="Earned from")
+    table = render.named(_with_the_rest(why.sources, limit), source)
+    if why.chains is not None:
+        table["chain"] = table["node"].map(_chains(why, limit, source))
+    if why.is_player:
+        render.show(table, title="Earned from")
+    else:
+        render.show(table.rename(columns={"credit": "power"}), title="Controlled by")
     if why.community_sources is not None:
         render.show(_with_the_rest(why.community_sources, limit), title="By community")
     if why.substitutes is not None:
         best = why.substitutes[why.substitutes < 0].iloc[:limit]
         table = render.for_reading(best.reset_index(), source)
         render.show(table, title="Could stand in (the more negative, the better)")
+
+
+def _chains(why: "Explanation", limit: int | None, source: "Source") -> dict[Any, str]:
+    assert why.chains is not None
+    chains = why.chains.iloc[:limit]
+    names = source.captions(list({node for chain in chains for node in chain}))
+    return {
+        end: " -> ".join(str(names.get(node, node)) for node in chain)
+        for end, chain in chains.items()
+    }
 
 
 def _with_the_rest(parts: "pd.Series[float]", limit: int) -> "pd.DataFrame":

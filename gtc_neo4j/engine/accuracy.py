@@ -223,7 +223,8 @@ def _worst_error(
     floor = max(_OF_MEDIAN * float(np.median(sizes)), _OF_LARGEST * sizes.max())
     # No error counts as more than ten times a score, which keeps the first forecasts finite.
     relative = errors / np.maximum(np.maximum(sizes, floor), errors / 10 + 1e-300)
-    return float(relative.max()), bool((sizes <= 4 * errors).all())
+    is_above_zero = values.min() >= 0 < values.max()  # where no credit is negative, one proves it
+    return float(relative.max()), bool((sizes <= 4 * errors).all() and not is_above_zero)
 
 
 def inseparable_leaders(values: Floats, variance: Floats) -> int:

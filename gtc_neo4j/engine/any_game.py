@@ -6,13 +6,19 @@ from functools import cache, partial
 import numpy as np
 
 from gtc_neo4j.engine.accuracy import Sampler, sample
-from gtc_neo4j.engine.coalitions import CoalitionDrawer, mean_of_draws, sample_marginals, sum_draws
+from gtc_neo4j.engine.coalitions import (
+    CoalitionDrawer,
+    goes_by_orders,
+    mean_of_draws,
+    sample_marginals,
+    sum_draws,
+)
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.graph.communities import owners_of_copies
 from gtc_neo4j.kernels.support.arrays import Draw, Floats, Ints
 from gtc_neo4j.progress import stage
-from gtc_neo4j.values import SHAPLEY, CoalitionalValue
+from gtc_neo4j.values import CoalitionalValue
 
 MOST_ENUMERATED = 16
 DEFAULT_DRAWS = 1_000
@@ -34,30 +40,35 @@ def can_enumerate(problem: Problem) -> bool:
 
 def enumerate_game(problem: Problem, worth: Worth) -> Scores:
     """Exact, from every coalition, where `can_enumerate` allows it."""
-    bits = 1 << np.arange(len(problem.players))
-    copy_bits = bits[owners_of_copies(problem.copies)]
+    bits, owners = 1 << np.arange(len(problem.players)), owners_of_copies(problem.copies)
+    worth_of = cache(lambda mask: worth(np.flatnonzero(mask & bits)))
+    scores = np.empty(len(owners))
+    with stage("coalitions", len(owners)) as advance:
+        for copy, bit in enumerate(bits[owners].tolist()):
+            masks, chances = all_coalitions(problem, copy)
+            added = [worth_of(mask | bit) - worth_of(mask) for mask in masks.tolist()]
+            scores[copy] = chances @ added
+            advance(1)
+    return Scores(scores)
+
+
+def all_coalitions(problem: Problem, copy: int) -> tuple[Ints, Floats]:
+    """Those that a copy can join, as bit masks of players, and the chance of each."""
+    bits = 1 << owners_of_copies(problem.copies)
     if isinstance(problem.value, CoalitionalValue):
         assert problem.communities is not None
         community = problem.communities.numbers
         between = problem.value.between.coalition_chances(problem.communities.count)
         pairs, places = problem.within_values()
-        within = [pairs[place][0].coalition_chances(pairs[place][1]) for place in places]
+        value, size = pairs[places[community[copy]]]
     else:
-        community, between = np.zeros(len(problem.players), np.uint32), np.ones(1)
-        within = [problem.semivalue.coalition_chances(len(problem.players))]
-    blocks = np.bincount(community, copy_bits).astype(np.int64)
-    worth_of = cache(lambda mask: worth(np.flatnonzero(mask & bits)))
-    scores = np.empty(len(community))
-    with stage("coalitions", len(community)) as advance:
-        for copy, (own, bit) in enumerate(zip(community, copy_bits.tolist(), strict=True)):
-            outer, outer_chance = _unions(np.delete(blocks, own), between)
-            fellows = copy_bits[(community == own) & (copy_bits != bit)]
-            inner, inner_chance = _unions(fellows, within[own])
-            masks = np.bitwise_or.outer(outer, inner).ravel().tolist()
-            added = [worth_of(mask | bit) - worth_of(mask) for mask in masks]
-            scores[copy] = np.outer(outer_chance, inner_chance).ravel() @ added
-            advance(1)
-    return Scores(scores)
+        community, between = np.zeros(len(bits), np.uint32), np.ones(1)
+        value, size = problem.semivalue, len(bits)
+    own, blocks = community[copy], np.bincount(community, bits).astype(np.int64)
+    outer, outer_chance = _unions(np.delete(blocks, own), between)
+    fellows = bits[(community == own) & (bits != bits[copy])]
+    inner, inner_chance = _unions(fellows, value.coalition_chances(size))
+    return np.bitwise_or.outer(outer, inner).ravel(), np.outer(outer_chance, inner_chance).ravel()
 
 
 def _unions(parts: Ints, chance_by_count: Floats) -> tuple[Ints, Floats]:
@@ -71,10 +82,10 @@ def sample_game(problem: Problem, worth: Worth, *, shareable: bool = True) -> Sc
 
     A worth that is `shareable` runs on threads or on Dask; else only in the calling thread.
     """
-    value, drawer = problem.value, CoalitionDrawer.of(problem)
-    levels = (value.between, value.within) if isinstance(value, CoalitionalValue) else (value,)
-    by_orders = all(level is SHAPLEY for level in levels)
-    marginals = partial(_along_order if by_orders else _into_coalitions, worth, drawer)
+    drawer = CoalitionDrawer.of(problem)
+    marginals = partial(
+        _along_order if goes_by_orders(problem) else _into_coalitions, worth, drawer
+    )
     steps = _STEPS_PER_CALL * len(problem.players)
     if shareable or problem.executor.trial:
         return sample_marginals(problem, drawer, marginals, DEFAULT_DRAWS, steps)
@@ -93,25 +104,20 @@ def sample_game(problem: Problem, worth: Worth, *, shareable: bool = True) -> Sc
 
 def _along_order(worth: Worth, drawer: CoalitionDrawer, draw: Draw) -> Floats:
     """Shapley and Owen: each player joins all before it, so the scores always sum exactly."""
-    order = np.lexsort((draw.member_rank, draw.community_rank[drawer.community]))
-    nodes = owners_of_copies(drawer.copies)[order]
-    firsts = np.sort(np.unique(nodes, return_index=True)[1])  # a node comes with its first copy
-    gains, nodes = np.zeros(len(order)), nodes[firsts]
-    gains[order[firsts]] = np.diff([worth(nodes[:size]) for size in range(len(nodes) + 1)])
-    return gains
+
+    def along(players: Ints) -> Floats:
+        return np.diff([worth(players[:size]) for size in range(len(players) + 1)])
+
+    return drawer.gains_along(along, drawer.line(draw))
 
 
 def _into_coalitions(worth: Worth, drawer: CoalitionDrawer, draw: Draw) -> Floats:
-    community, owners = drawer.community, owners_of_copies(drawer.copies)
+    owners = owners_of_copies(drawer.copies)
     worth_of = cache(lambda flags: worth(np.unique(owners[np.frombuffer(flags, np.bool_)])))
-    gains, rank = np.empty(len(community)), draw.community_rank[community]
-    for player, own in enumerate(community):
-        # A player or its community among the first gives up its place to the next one.
-        others = rank < draw.communities + (rank[player] < draw.communities)
-        size = draw.members[own] + (draw.member_rank[player] < draw.members[own])
-        inside = np.where(community == own, draw.member_rank < size, others)
-        inside[player] = False
+    gains = np.empty(len(owners))
+    for copy in range(len(owners)):
+        inside = drawer.coalition(draw, copy)
         without = worth_of(inside.tobytes())
-        inside[player] = True
-        gains[player] = worth_of(inside.tobytes()) - without
+        inside[copy] = True
+        gains[copy] = worth_of(inside.tobytes()) - without
     return gains

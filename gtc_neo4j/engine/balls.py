@@ -235,8 +235,9 @@ def _credit_swept(
     return sums
 
 
-def worth_of_balls(problem: Problem, members: Ints) -> float:
-    balls, arcs, extra = balls_of(problem), problem.outgoing, problem.size
+def distances_to_nearest(problem: Problem, members: Ints) -> Floats:
+    """By node: from the nearest member."""
+    arcs, extra = problem.outgoing, problem.size
     # One search from an extra node, whose arcs to the members are too light to count.
     weights = arcs.weights if len(arcs.weights) else np.ones(len(arcs.heads))
     joined = build_arcs(
@@ -247,6 +248,10 @@ def worth_of_balls(problem: Problem, members: Ints) -> float:
     )
     space = search.new_search(joined)
     search.explore(joined, np.uint32(extra), np.inf, search.EVERY_NODE, space)
-    distances = space.distance[:extra]
+    return space.distance[:extra]
+
+
+def worth_of_balls(problem: Problem, members: Ints) -> float:
+    balls, distances = balls_of(problem), distances_to_nearest(problem, members)
     reached = np.isfinite(distances) & (distances <= balls.radius)
     return float(balls.worth[reached] @ decay_of(problem, balls)(distances[reached]))

@@ -5,6 +5,7 @@ The *interaction index* of two nodes (Grabisch and Roubens 1999) is what they ad
 together, less what they add apart. For a hit on a set that holds both it is -avoid(size - 2).
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from gtc_neo4j.engine.hit_lists import owners_of, spans
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.kernels.hits import credits_of
-from gtc_neo4j.kernels.support.arrays import Floats, Hits
+from gtc_neo4j.kernels.support.arrays import Floats, Hits, Ints
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Breakdown:
     sources: Floats  # by node
     interactions: Floats | None  # by player
     variance: float | None = None  # of the score, if it is an estimate
+    chains: Mapping[int, Ints] | None = None  # by source: the nodes that link it to the player
 
 
 def interaction_table(problem: Problem, largest: int) -> Floats | None:

@@ -13,9 +13,9 @@ from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.sampling import mean_by_copy, squared_credits, with_unseen
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.graph.communities import owners_of_copies, summed_by_node
-from gtc_neo4j.kernels.support.arrays import Draw, Floats, Ints, Nodes
+from gtc_neo4j.kernels.support.arrays import Draw, Flags, Floats, Ints, Nodes
 from gtc_neo4j.kernels.support.random import Roster, random_ranks
-from gtc_neo4j.values import CoalitionalValue
+from gtc_neo4j.values import SHAPLEY, CoalitionalValue
 
 _OF_COMMUNITIES = np.uint64(2**63)  # any token that no community has
 
@@ -78,6 +78,40 @@ class CoalitionDrawer:
         return Draw(
             community_rank, int(communities), member_rank, np.minimum(members, self.sizes - 1)
         )
+
+    def coalition(self, draw: Draw, copy: int) -> Flags:
+        """By copy: whether it is in the coalition that this one joins."""
+        own, rank = self.community[copy], draw.community_rank[self.community]
+        # A player or its community among the first gives up its place to the next one.
+        others = rank < draw.communities + (rank[copy] < draw.communities)
+        size = draw.members[own] + (draw.member_rank[copy] < draw.members[own])
+        inside: Flags = np.where(self.community == own, draw.member_rank < size, others)
+        inside[copy] = False
+        return inside
+
+    def line(self, draw: Draw) -> Ints:
+        """All copies: by their community's rank, and then by their own."""
+        rank = draw.community_rank[self.community]
+        sizes, line = np.bincount(rank), np.empty(len(rank), np.int64)
+        line[(np.cumsum(sizes) - sizes)[rank] + draw.member_rank] = np.arange(len(rank))
+        return line
+
+    def gains_along(self, along: Callable[[Ints], Floats], line: Ints) -> Floats:
+        """By copy, from what players add in turn. A player comes with its first copy."""
+        players, gains = line, np.zeros(len(self.community))
+        if len(gains) >= len(self.copies):
+            players = owners_of_copies(self.copies)[line]
+            firsts = np.sort(np.unique(players, return_index=True)[1])
+            line, players = line[firsts], players[firsts]
+        gains[line] = along(players)
+        return gains
+
+
+def goes_by_orders(problem: Problem) -> bool:
+    """Whether the value is what players add in a random order, as Shapley's and Owen's are."""
+    value = problem.value
+    levels = (value.between, value.within) if isinstance(value, CoalitionalValue) else (value,)
+    return all(level is SHAPLEY for level in levels)
 
 
 def _cumulative(chances: Floats) -> Floats:

@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from gtc_neo4j.engine.breakdown import Breakdown
-from gtc_neo4j.engine.groups.greedy import Choice, Constraints
+from gtc_neo4j.engine.groups.constraints import Constraints
+from gtc_neo4j.engine.groups.greedy import Choice
 from gtc_neo4j.engine.problem import Problem, Weights
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import InputError
@@ -49,7 +50,14 @@ class Game:
     weights: Weights | None = None
     takes_zero: bool = False  # as a distance, which leaves the number of shortest paths undefined
     select: Callable[[Problem, Constraints], Choice] | None = None  # the best group
+    # Whether a best group has only members that are needed, and so can do without a size.
+    finds_its_size: bool = False
+    removes: bool = False  # whether a group acts by being taken out of the graph
+    # That of a group and its worth, in words; None if there is nothing to add to the number.
+    meaning: Callable[[Problem, Ints, float], str | None] = lambda _problem, _group, _worth: None
     explain: Callable[[Problem, int], Breakdown] | None = None  # the player at this position
+    explain_other: Callable[[Problem, int], Breakdown] | None = None  # a node that is no player
+    needs_direction: bool = False  # so by default it follows the stored one
     samples_worth: bool = False  # whether `worth` is an estimate
     samples_groups: bool = False  # whether `select` works on a sample
     is_global: bool = False  # whether one node's score takes a search from every node

@@ -19,7 +19,7 @@ from gtc_neo4j.graph.players import Players
 from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, HitChances, Ints, Nodes
 from gtc_neo4j.options import BY_IN_DEGREE, RELATIONSHIPS, MeasureOptions
 from gtc_neo4j.spelling import spell
-from gtc_neo4j.values import SHAPLEY, CoalitionalValue, Semivalue, Value
+from gtc_neo4j.values import SHAPLEY, CoalitionalValue, Semivalue, Value, without_idle
 
 Weights = Literal["distances", "strengths", "probabilities"]
 
@@ -82,7 +82,8 @@ class Problem:
         other = copy(self)
         other.value, other.notes = value, []
         other.options = replace(self.options, samples=samples, error=None)
-        other.outgoing, other.incoming = self.outgoing, self.incoming
+        if not self.of_relationships:
+            other.outgoing, other.incoming = self.outgoing, self.incoming
         return other
 
     def beside(self) -> "Problem":
@@ -90,6 +91,33 @@ class Problem:
         other = self.under(self.value)
         other.options = self.options
         return other
+
+    def among(self, players: Ints) -> tuple["Problem", Ints]:
+        """Among these alone, which changes no score if the others never add anything.
+
+        Also returns, for each of its copies, the position here.
+        """
+        other, whole = copy(self), self.communities
+        other.players = self.players.only(players)
+        if not isinstance(self.value, CoalitionalValue):
+            other.value = without_idle(self.semivalue, len(self.players) - len(players))
+            return other, players
+        assert whole is not None
+        other.communities = part = whole.only(players)
+        copies, within = whole.copies_of(players), self.value.within
+        if not isinstance(within, Semivalue) or without_idle(within, 1) is not within:
+            pairs, places = self.within_values()
+            outer = np.empty(part.count, np.int64)
+            outer[part.numbers] = places[whole.numbers[copies]]
+            within = {
+                name: without_idle(pairs[place][0], pairs[place][1] - int(size))
+                for name, place, size in zip(
+                    part.names, outer, np.bincount(part.numbers), strict=False
+                )
+            }
+        between = without_idle(self.value.between, whole.count - part.count)
+        other.value = CoalitionalValue(between, within, name=self.value.name)
+        return other, copies
 
     def _chances(self, reverse: bool) -> Arcs:
         graph, probability = self.graph, self.options.probability
@@ -132,6 +160,13 @@ class Problem:
             )
         return arcs
 
+    def refuse_directions(self) -> None:
+        if self.graph.directed:
+            raise InputError(
+                f"{self.game_name} is defined for undirected graphs, and this one is directed. Use "
+                f"{spell('orientation', 'undirected')} (in networkx, graph.to_undirected())."
+            )
+
     def point_out_lost_directions(self) -> None:
         """For a question in which it often matters which way the relationships run."""
         if not (self.graph.directed or self.graph.is_orientation_chosen):
@@ -166,8 +201,20 @@ class Problem:
         given = self.options.node_weight
         return self.per_node("node_weight", 1.0 if given is None else given, "0 or more", _natural)
 
+    def weights_of(self, counts: Flags) -> Floats:
+        """By node: its weight if it counts, else 0. The others need not have one."""
+        given = 1.0 if self.options.node_weight is None else self.options.node_weight
+        return np.where(
+            counts, self.per_node("node_weight", given, "0 or more", _natural, counts), 0.0
+        )
+
     def per_node(
-        self, name: str, given: Any, needed: str, fits: Callable[[Floats], Flags]
+        self,
+        name: str,
+        given: Any,
+        needed: str,
+        fits: Callable[[Floats], Flags],
+        counts: Flags | None = None,
     ) -> Floats:
         """An option that is one number, or a number for each node."""
         if isinstance(given, float):
@@ -183,7 +230,7 @@ class Problem:
             remedy = f"Correct them, or fill the missing ones with {spell('default_node_weight')}."
         columns.refuse_unfit(
             column,
-            np.isfinite(numbers) & fits(numbers),
+            np.isfinite(numbers) & fits(numbers) | (False if counts is None else ~counts),
             spell(name, given if isinstance(given, str) else None),
             f"a finite number, {needed}",
             self.graph.describe_node,

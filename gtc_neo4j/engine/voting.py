@@ -1,15 +1,17 @@
 """What the threshold games share: each node is a vote among its in-neighbours."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from gtc_neo4j.engine.coalitions import CoalitionDrawer, sample_marginals
 from gtc_neo4j.engine.game import Support
+from gtc_neo4j.engine.hit_lists import spans
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import InputError
-from gtc_neo4j.graph.arcs import degrees, tails_of
+from gtc_neo4j.graph.arcs import degrees, reversed_arcs, tails_of
 from gtc_neo4j.kernels.support.arrays import Arcs, Floats, Ints
 from gtc_neo4j.kernels.threshold.coalitions import marginal_votes
 from gtc_neo4j.options import MeasureOptions
@@ -17,13 +19,6 @@ from gtc_neo4j.spelling import spell
 
 DEFAULT_DRAWS = 2_000
 SAMPLED_COALITIONS = Support(f"sampled ({DEFAULT_DRAWS:,} draws by default)", "samples * (n + m)")
-
-
-def equal_votes(present: Floats, needed: Ints) -> tuple[Floats, Floats]:
-    """What a node and each of its in-neighbours get, when `needed` of them must be present."""
-    degree = len(present) - 1
-    short = np.minimum(needed - 1, degree)
-    return np.cumsum(present)[short], present[short] * (degree - short) / max(degree, 1)
 
 
 def sample_coalitions(problem: Problem, incoming: Arcs, cutoffs: Floats) -> Scores:
@@ -39,11 +34,18 @@ def sample_coalitions(problem: Problem, incoming: Arcs, cutoffs: Floats) -> Scor
     return sample_marginals(problem, drawer, marginals, DEFAULT_DRAWS, steps, jumps)
 
 
-def worth_of_votes(problem: Problem, members: Ints, incoming: Arcs, cutoffs: Floats) -> float:
-    inside = np.zeros(problem.size, np.bool_)
-    inside[members] = True
-    loads = np.bincount(tails_of(incoming), incoming.weights * inside[incoming.heads], problem.size)
-    return float(problem.node_weights[inside | (loads >= cutoffs)].sum())
+def worth_in(problem: Problem, incoming: Arcs, cutoffs: Floats) -> Callable[[Ints], float]:
+    """A group's worth then takes only a look at its members' own arcs."""
+    starts, heads, weights, _ = reversed_arcs(incoming)
+    starts, sizes = starts.astype(np.int64), np.diff(starts).astype(np.int64)
+
+    def worth(members: Ints) -> float:
+        arcs = spans(starts[members], sizes[members])
+        nodes, places = np.unique(heads[arcs], return_inverse=True)
+        won = nodes[np.bincount(places, weights[arcs], len(nodes)) >= cutoffs[nodes]]
+        return float(problem.node_weights[np.union1d(won, members)].sum())
+
+    return worth
 
 
 def need_one_bar(options: MeasureOptions, game: str, name: str) -> None:

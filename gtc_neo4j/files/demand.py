@@ -1,5 +1,9 @@
 """A table of trips from a file, which is read like a graph whose edges are the trips."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from gtc_neo4j.errors import InputError
 from gtc_neo4j.files.graphs import read_tables
 from gtc_neo4j.files.text import FilePath
@@ -10,7 +14,10 @@ from gtc_neo4j.options import FileOptions
 def read_demand(path: FilePath) -> Demand:
     try:
         # A symmetric matrix has each amount in both directions.
-        tables = read_tables(path, None, FileOptions()).with_return_arcs()
+        tables = read_tables(path, None, FileOptions())
+        if tables.directed is False:
+            tables = replace(tables, two_way=np.ones(len(tables.sources), np.bool_))
+        tables = tables.with_return_arcs()
         amounts, notes = amounts_among(tables.edge_columns, len(tables.sources))
     except InputError as error:
         raise InputError(

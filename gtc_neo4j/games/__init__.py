@@ -1,11 +1,14 @@
 """The games: what a group of nodes is worth. To add one, write its module and name it here."""
 
 from gtc_neo4j.games.betweenness.game import BETWEENNESS
+from gtc_neo4j.games.blocking.game import BLOCKING
 from gtc_neo4j.games.cascade.game import CASCADE
 from gtc_neo4j.games.closeness import CLOSENESS
 from gtc_neo4j.games.cohesion.game import COHESION
 from gtc_neo4j.games.connectivity.game import CONNECTIVITY
+from gtc_neo4j.games.control.game import CONTROL
 from gtc_neo4j.games.degree import DEGREE
+from gtc_neo4j.games.fragmentation.game import FRAGMENTATION
 from gtc_neo4j.games.group_degree import GROUP_DEGREE
 from gtc_neo4j.games.path_betweenness.game import PATH_BETWEENNESS
 from gtc_neo4j.games.reach import REACH
@@ -28,6 +31,9 @@ GAMES = {
         CASCADE,
         CONNECTIVITY,
         COHESION,
+        FRAGMENTATION,
+        BLOCKING,
+        CONTROL,
     )
 }
 CHOOSABLE = [name for name, game in GAMES.items() if game.select]

@@ -6,6 +6,7 @@ from typing import Any
 
 from gtc_neo4j.engine.any_game import MOST_ENUMERATED, can_enumerate, enumerate_game, sample_game
 from gtc_neo4j.engine.game import Game, Support, called
+from gtc_neo4j.engine.groups.plain import plainly
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.kernels.support.arrays import Ints
@@ -30,5 +31,6 @@ def custom_game(function: GroupWorth) -> Game:
         support={"semivalues": support, "coalitional": support},
         solve=solve,
         worth=worth,
+        select=plainly(solve, lambda problem: partial(worth, problem)),
         classic="degree",
     )

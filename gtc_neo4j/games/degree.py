@@ -4,11 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from gtc_neo4j.engine import hit_lists
+from gtc_neo4j.engine import hit_lists, meanings
 from gtc_neo4j.engine.breakdown import Breakdown, explain_hits
 from gtc_neo4j.engine.game import Family, Game, Support
+from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.coverage import Coverage
-from gtc_neo4j.engine.groups.greedy import Choice, Constraints, pick
+from gtc_neo4j.engine.groups.greedy import Choice, pick
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.graph.arcs import degrees, tails_of
@@ -65,6 +66,7 @@ DEGREE = Game(
     support=_LINEAR,
     solve=_solve,
     worth=_worth,
+    meaning=meanings.of_nodes,
     select=_select,
     explain=_explain,
     classic="degree",

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from gtc_neo4j.engine import hit_lists
+from gtc_neo4j.engine import hit_lists, meanings
 from gtc_neo4j.engine.breakdown import Breakdown, explain_hits
 from gtc_neo4j.engine.game import Game
+from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.coverage import Coverage
-from gtc_neo4j.engine.groups.greedy import Choice, Constraints, pick
+from gtc_neo4j.engine.groups.greedy import Choice, pick
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.games.degree import DEGREE, hits_with
@@ -26,12 +27,12 @@ def _worth(problem: Problem, members: Ints) -> float:
 
 
 def _select(problem: Problem, constraints: Constraints) -> Choice:
-    hits, costs = hit_lists.neighbourhoods(problem, np.arange(problem.size)), problem.node_weights
+    hits, burdens = hit_lists.neighbourhoods(problem, np.arange(problem.size)), problem.node_weights
 
     def curve(members: Ints) -> Floats:
-        return hit_lists.worth_curve(hits, problem.size, members) - np.cumsum(costs[members])
+        return hit_lists.worth_curve(hits, problem.size, members) - np.cumsum(burdens[members])
 
-    picked = pick(Coverage(hits, costs, is_exact=True), constraints)
+    picked = pick(Coverage(hits, burdens, is_exact=True), constraints)
     return Choice(picked=picked, scores=lambda: _solve(problem).values, curve=curve)
 
 
@@ -48,6 +49,7 @@ GROUP_DEGREE = Game(
     support=DEGREE.support,
     solve=_solve,
     worth=_worth,
+    meaning=meanings.of_nodes,
     select=_select,
     explain=_explain,
     classic="group-degree",

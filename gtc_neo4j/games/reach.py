@@ -1,5 +1,6 @@
 """A group wins the nodes that lie within a given distance of a member."""
 
+from gtc_neo4j.engine import meanings
 from gtc_neo4j.engine.balls import solve_balls, worth_of_balls
 from gtc_neo4j.engine.explain_balls import explain_balls
 from gtc_neo4j.engine.game import DISTANCE_OPTIONS, Game, Support
@@ -25,6 +26,7 @@ REACH = Game(
     support={"semivalues": _BALLS, "coalitional": _BALLS},
     solve=solve_balls,
     worth=worth_of_balls,
+    meaning=meanings.of_nodes,
     select=choose_nearest,
     explain=explain_balls,
     classic="reach",

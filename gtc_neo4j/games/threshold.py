@@ -5,15 +5,18 @@ Each node is a small voting game among itself and its in-neighbours.
 
 import numpy as np
 
+from gtc_neo4j.engine import meanings
+from gtc_neo4j.engine.explain_votes import explain_votes
 from gtc_neo4j.engine.game import Game, Support
+from gtc_neo4j.engine.groups.plain import plainly
+from gtc_neo4j.engine.one_vote import equal_votes
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.engine.voting import (
     SAMPLED_COALITIONS,
-    equal_votes,
     need_one_bar,
     sample_coalitions,
-    worth_of_votes,
+    worth_in,
 )
 from gtc_neo4j.graph.arcs import degrees
 from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Floats, Ints
@@ -69,7 +72,10 @@ THRESHOLD = Game(
     options=("k", "fraction", "node_weight", "samples", "seed", "scheduler"),
     support={"semivalues": Support("exact", "n + m"), "coalitional": SAMPLED_COALITIONS},
     solve=_solve,
-    worth=lambda problem, members: worth_of_votes(problem, members, *_as_votes(problem)),
+    worth=lambda problem, members: worth_in(problem, *_as_votes(problem))(members),
+    meaning=meanings.of_nodes,
+    select=plainly(_solve, lambda problem: worth_in(problem, *_as_votes(problem))),
+    explain=lambda problem, node: explain_votes(problem, node, *_as_votes(problem)),
     check=_check,
     classic="degree",
 )

@@ -4,23 +4,25 @@ Each node is a weighted voting game, which is #P-hard in general. Nodes of small
 enumerated; each hub gets the first exact method that fits, and is otherwise approximated.
 """
 
-import math
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
-from gtc_neo4j.engine import voting
+from gtc_neo4j.engine import meanings, voting
 from gtc_neo4j.engine.accuracy import Sampler, sample
 from gtc_neo4j.engine.draws import Stream, mixed
 from gtc_neo4j.engine.executors import split
+from gtc_neo4j.engine.explain_votes import explain_votes
 from gtc_neo4j.engine.game import STRENGTH_OPTIONS, Game, Support
+from gtc_neo4j.engine.groups.plain import plainly
+from gtc_neo4j.engine.one_vote import MOST_LOSING_SETS, exact_vote
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.sampling import sample_mean, with_unseen
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import InputError, counted, unknown
 from gtc_neo4j.graph.arcs import degrees, tails_of
+from gtc_neo4j.graph.data import Weighting
 from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Floats, Ints, Nodes
 from gtc_neo4j.kernels.threshold import votes
 from gtc_neo4j.options import MeasureOptions, refuse_ignored
@@ -29,9 +31,6 @@ from gtc_neo4j.values import CoalitionalValue, Semivalue, Value
 
 METHODS = ("sample", "normal")
 SMALL_DEGREE = 20
-MOST_LOSING_SETS = 2**17
-MOST_UNITS = 10_000
-MOST_TABLE_STEPS = 1_000_000_000
 DEFAULT_ORDERS = 5_000
 # The rows of what hubs give. A jump is about what one more losing prefix of an order pays.
 _GAIN, _VARIANCE, _SQUARED_JUMP, _APPROXIMATED = range(4)
@@ -50,6 +49,7 @@ def _cutoffs(problem: Problem) -> Floats:
 
 def _solve(problem: Problem) -> Scores:
     incoming, cutoffs, worth = problem.incoming, _cutoffs(problem), problem.node_weights
+    _point_to_control(problem)
     if problem.coalitional:
         return voting.sample_coalitions(problem, incoming, cutoffs)
     degree, everyone = degrees(incoming), np.arange(problem.size, dtype=np.uint32)
@@ -128,7 +128,7 @@ class _Hubs:
 
     def _vote(self, weights: Floats, cutoff: float, present: Floats, players: Ints) -> Scores:
         """The players are the arcs' tails, and last the hub."""
-        exact = _exact_vote(weights, cutoff, present)
+        exact = exact_vote(weights, cutoff, present)
         if exact is not None:
             return Scores(exact)
         if self.orders is None:
@@ -139,66 +139,29 @@ class _Hubs:
         return sample_mean(sums, squares, len(salts))
 
 
-def _exact_vote(weights: Floats, cutoff: float, present: Floats) -> Floats | None:
-    """None if no exact method fits."""
-    degree = len(weights)
-    if weights[0] == weights[-1] or weights.sum() < cutoff:
-        needed = math.ceil(min(cutoff / weights.mean(), degree + 1))
-        own, to_each = voting.equal_votes(present, np.array([needed]))
-        return np.append(np.repeat(to_each, degree), own)
-    if unit := _common_unit(weights[weights < cutoff], cutoff):
-        needed = math.ceil(cutoff / unit)
-        units = np.where(weights < cutoff, np.rint(weights / unit), needed).astype(np.int64)
-        most_losing = int(np.searchsorted(np.cumsum(units), needed))
-        table_steps = degree * (most_losing + 1) * needed * math.log2(2 * len(np.unique(units)))
-        if table_steps <= MOST_TABLE_STEPS:
-            return _count_vote(units, needed, most_losing, present)
-    enumerated = votes.enumerate_losing(weights, cutoff, present, MOST_LOSING_SETS)
-    return None if enumerated.past_budget else enumerated.credits
+def _as_votes(problem: Problem) -> tuple[Arcs, Floats]:
+    return problem.incoming, _cutoffs(problem)
 
 
-def _common_unit(weights: Floats, cutoff: float) -> float | None:
-    """A unit of which all weights are multiples, and the cutoff at most MOST_UNITS."""
-    if not len(weights):
-        return cutoff
-    parts = 1
-    for ratio in (np.unique(weights) / weights[0]).tolist():
-        if cutoff / weights[0] * parts > MOST_UNITS:
-            return None
-        fraction = Fraction(ratio).limit_denominator(MOST_UNITS)
-        if abs(fraction - ratio) > 1e-12 * ratio:
-            return None
-        parts = math.lcm(parts, fraction.denominator)
-    return weights[0] / parts if cutoff / weights[0] * parts <= MOST_UNITS else None
-
-
-def _count_vote(units: Ints, needed: int, most_losing: int, present: Floats) -> Floats:
-    """Exact, from tables of subsets by size and weight, with each distinct weight left out once."""
-    degree, sizes = len(units), np.arange(most_losing + 1)
-    credits = np.empty(degree + 1)
-
-    def credit_arcs(table: Floats, low: int, high: int) -> None:
-        # The table holds all arcs outside low:high. Halving adds each arc log times, and avoids
-        # taking arcs out again, which is numerically unstable.
-        count = degree - (high - low)
-        if units[low] == units[high - 1]:
-            tipped = votes.with_arcs(table, count, units[low + 1 : high])[:, needed - units[low] :]
-            credits[low:high] = tipped.sum(1) @ (present[sizes] * (degree - sizes) / degree)
-            return
-        changes = low + 1 + np.flatnonzero(np.diff(units[low:high]))
-        middle = int(changes[len(changes) // 2])
-        credit_arcs(votes.with_arcs(table, count, units[middle:high]), low, middle)
-        credit_arcs(votes.with_arcs(table, count, units[low:middle]), middle, high)
-
-    empty = np.zeros((most_losing + 1, needed))
-    empty[0, 0] = 1.0
-    credit_arcs(empty, 0, degree)
-    credits[degree] = votes.with_arcs(empty, 0, units).sum(1) @ present[sizes]
-    return credits
-
-
-def _worth(problem: Problem, members: Ints) -> float:
-    return voting.worth_of_votes(problem, members, problem.incoming, _cutoffs(problem))
+def _point_to_control(problem: Problem) -> None:
+    """Holdings add up to 1 or to 100, and some of those who are held hold others."""
+    graph, options = problem.graph, problem.options
+    stored = graph.stored_weights(Weighting.of(options, "sum", invert=False))
+    totals = np.bincount(graph.targets, stored, problem.size)
+    is_whole = np.isclose(totals, 1, rtol=0.01) | np.isclose(totals, 100, rtol=0.01)
+    is_majority = options.fraction == 0.5 or (
+        isinstance(options.cutoff, float)
+        and (0.5 <= options.cutoff <= 0.51 or 50 <= options.cutoff <= 51)
+    )
+    if (
+        is_majority
+        and 4 * is_whole.sum() > np.count_nonzero(totals)
+        and is_whole[graph.sources].any()
+    ):
+        problem.notes.append(
+            "These weights look like holdings, and this game looks one step only. For who controls "
+            "what through chains of ownership, use the game control."
+        )
 
 
 def _check(options: MeasureOptions, value: Value) -> None:
@@ -232,7 +195,10 @@ WEIGHTED_THRESHOLD = Game(
         "coalitional": voting.SAMPLED_COALITIONS,
     },
     solve=_solve,
-    worth=_worth,
+    worth=lambda problem, members: voting.worth_in(problem, *_as_votes(problem))(members),
+    meaning=meanings.of_nodes,
+    select=plainly(_solve, lambda problem: voting.worth_in(problem, *_as_votes(problem))),
+    explain=lambda problem, node: explain_votes(problem, node, *_as_votes(problem)),
     check=_check,
     classic="degree",
     weights="strengths",

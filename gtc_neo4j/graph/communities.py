@@ -58,19 +58,23 @@ class Communities:
         named = tokens_of(pd.Index(self.names, dtype=object, tupleize_cols=False))
         return np.concatenate((~named, of_nodes[alone]))
 
+    def copies_of(self, players: Ints) -> Ints:
+        """Their copies, player by player, in the order that `_several_each` gives."""
+        counts = np.diff(self.copies).astype(np.int64)[players]
+        firsts = np.cumsum(counts) - counts
+        copies = np.repeat(self.copies[players] - firsts, counts) + np.arange(counts.sum())
+        if self.overlaps is None:
+            return np.asarray(copies)
+        numbers, owners = self.numbers[copies], np.repeat(np.arange(len(players)), counts)
+        return np.asarray(copies[np.lexsort((numbers, np.bincount(numbers)[numbers] == 1, owners))])
+
     def only(self, players: Ints) -> "Communities":
         """Among these, in this order. Communities without any of them are gone."""
-        counts = np.diff(self.copies).astype(np.int64)[players]
-        firsts = np.append(0, np.cumsum(counts))
-        kept = self.numbers[
-            np.repeat(self.copies[players] - firsts[:-1], counts) + np.arange(firsts[-1])
-        ]
+        firsts = np.append(0, np.cumsum(np.diff(self.copies)[players], dtype=np.int64))
+        kept = self.numbers[self.copies_of(players)]
         is_named = kept < len(self.names)
         present, numbers = np.unique(kept[is_named], return_inverse=True)
         kept[is_named], kept[~is_named] = numbers, len(present) + np.arange((~is_named).sum())
-        if self.overlaps is not None:  # in the order that `_several_each` gives
-            is_single = np.bincount(kept)[kept] == 1
-            kept = kept[np.lexsort((kept, is_single, owners_of_copies(firsts.astype(np.uint32))))]
         return replace(
             self,
             numbers=kept,

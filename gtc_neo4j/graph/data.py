@@ -164,6 +164,11 @@ class GraphData:
             "dangling": self.origin.dangling,
         }
 
+    def shown_node(self, position: int) -> str:
+        captions = self.caption_column()
+        caption = None if captions is None else captions[position]
+        return str(self.nodes[position] if caption is None else caption)
+
     def describe_node(self, position: int) -> str:
         return f"node {columns.plain(self.nodes[position])!r}{self.origin.node_place(position)}"
 

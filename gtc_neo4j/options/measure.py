@@ -307,5 +307,23 @@ class GroupOptions(Options):
 
     function, command = "gtc.best_group", "select"
 
-    size: int | None = option(Kind.INTEGER, "How many members the group has.", least=1)
+    size: int | None = option(
+        Kind.INTEGER,
+        "How many members the group has; with {budget} or in blocking, at most.",
+        least=1,
+    )
+    budget: float | None = option(
+        Kind.NUMBER, "What the members may cost together.", least=0, needs=("cost",)
+    )
+    cost: Any = option(
+        Kind.TEXT,
+        "Property that holds what each player costs.",
+        takes_objects=True,
+        pulls="player property",
+    )
+    effort: float | None = option(
+        Kind.NUMBER,
+        "How long to search, as a factor on the usual steps. Default: 1.",
+        bounds=(lambda effort: 0.01 <= effort <= 10_000, "from 0.01 to 10,000"),
+    )
     include: list[Any] | None = option(Kind.NODES, "Those that must be members.", pulls="keys")

@@ -12,7 +12,7 @@ import gtc_neo4j as gtc
 from gtc_neo4j.engine.groups import nearest
 from gtc_neo4j.games.betweenness import best_group
 from tests import reference
-from tests.games.test_definitions import HITS, step
+from tests.games.test_definitions import HITS, THRESHOLDS, step
 from tests.strategies import graphs, karate
 
 
@@ -51,10 +51,65 @@ def test_against_all_groups(game, options, graph, data):
     assert all(worth(each) <= group.worth + slack for each in one_swap_away)
 
 
+@pytest.mark.parametrize(("game", "options"), [*HITS, *THRESHOLDS[1:3], ("cohesion", {})])
+@settings(max_examples=12)
+@given(graph=graphs(most=7, directed=False), size=st.none() | st.integers(1, 3), data=st.data())
+def test_within_a_budget(game, options, graph, size, data):
+    costs = {v: data.draw(st.sampled_from([0, 0.1, 0.2, 0.2, 0.3, 2])) for v in graph} | {0: 0.1}
+    include = data.draw(st.sampled_from([[], [0]]))
+    sampling = {"samples": 2_000} if game == "betweenness" else {}
+    group = gtc.best_group(
+        graph, game, size, budget=0.3, cost=costs, include=include, **options, **sampling
+    )
+    worth = reference.game(graph, game, **options)
+    possible = [
+        each
+        for count in range((size or len(graph)) + 1)
+        for each in combinations(graph, count)
+        if sum(map(costs.get, each)) < 0.31 and set(include) <= set(each)
+    ]
+    assert {tuple(sorted(group.members)), tuple(sorted(group.top_by_score))} <= set(possible)
+    assert group.worth == pytest.approx(worth(tuple(group.members)))
+    assert group.cost == pytest.approx(sum(map(costs.get, group.members)))
+    if group.bound is not None:
+        assert 2 * group.worth >= max(map(worth, possible)) <= group.bound + 1e-9
+
+
+@pytest.mark.parametrize(("game", "options"), [*THRESHOLDS, ("cohesion", {}), ("connectivity", {})])
+@settings(max_examples=10)
+@given(graph=graphs(most=7, directed=False))
+def test_plain_greedy_leaves_no_swap_that_pays(game, options, graph):
+    size, worth = min(3, len(graph)), reference.game(graph, game, **options)
+    group = gtc.best_group(graph, game, size, **options)
+    assert group.worth == pytest.approx(worth(tuple(group.members)))
+    near = [each for each in combinations(graph, size) if len(set(each) - set(group.members)) < 2]
+    assert group.worth == pytest.approx(max(map(worth, near)))
+
+
+def test_your_own_game_and_members_who_lower_the_worth():
+    group = gtc.best_group(nx.path_graph(5), lambda members: sum(v - 2.5 for v in members), 3)
+    assert (group.members, group.bound, group.meaning) == ([4, 3, 2], None, None)
+    assert "the first 2 are worth 2, and all 3 only 1.5" in group.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("game", "options"), [("degree", {}), ("reach", {"cutoff": 2}), ("closeness", {})]
+)
+def test_prices_bring_the_bound_close(game, options):
+    group = gtc.best_group(nx.powerlaw_cluster_graph(600, 2, 0.3, seed=0), game, 10, **options)
+    assert group.worth <= group.bound <= 1.03 * group.worth
+
+
+def test_a_worth_comes_with_its_meaning():
+    assert gtc.best_group(nx.path_graph(8), "degree", 2).meaning == "6 of 8 nodes (75.0%)"
+    meaning = gtc.best_group(nx.path_graph(5), "closeness", 1).meaning
+    assert meaning == "a mean distance of 1.2 to the nearest member, and a longest of 2"
+
+
 def test_a_swap_mends_the_greedy_first_choice():
     group = gtc.best_group(nx.path_graph(11), "closeness", 2)
     assert 5 not in group.members
-    assert group.top_worth <= group.worth < group.bound
+    assert group.top_worth <= group.worth <= group.bound
 
 
 def test_a_shortlist_does_about_as_well_as_all_candidates(monkeypatch):
@@ -105,10 +160,15 @@ def test_seeds_of_a_cascade():
         ("degree", 2, {"candidates": [0]}, "1 possible member"),
         ("degree", 2, {"candidates": []}, "0 possible members"),
         ("degree", 2, {"include": [99]}, "Unknown node 99"),
-        ("degree", 2, {"include": "HQ"}, "a list of nodes"),
+        ("degree", 2, {"include": "HQ"}, "a list, even of one"),
         ("degree", 2, {"value": "banzhaf"}, "no effect on the best group"),
         ("closeness", 2, {"samples": 9}, "not sampled"),
-        ("threshold", 2, {"k": 2}, "can be found for degree"),
+        ("path-betweenness", 2, {}, "can be found for degree"),
+        ("degree", None, {"budget": 2}, "no effect without cost"),
+        ("degree", 2, {"cost": "club"}, "no effect without budget"),
+        ("degree", None, {"budget": 2, "cost": "club"}, "node 0.*'Mr. Hi'"),
+        ("degree", None, {"budget": 1, "cost": dict.fromkeys(range(34), 2)}, "cheapest .* costs 2"),
+        ("threshold", 30, {"k": 2, "effort": 0.01}, "up to 1,000 times"),
     ],
 )
 def test_mistakes_are_named(game, size, options, message):

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gtc_neo4j as gtc
+from gtc_neo4j.engine import one_vote
 from gtc_neo4j.engine.any_game import sample_game
 from gtc_neo4j.games import GAMES, weighted_threshold
 from gtc_neo4j.games.betweenness import exact
@@ -134,8 +135,8 @@ def test_paths_from_one_source_at_a_time(weight, graph, data, value):
 def test_exact_methods_for_hubs(units, graph, data, case):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(weighted_threshold, "SMALL_DEGREE", 0)
-        patch.setattr(weighted_threshold, "MOST_UNITS", units)
-        patch.setattr(weighted_threshold, "MOST_LOSING_SETS", 0 if units else 1000)
+        patch.setattr(one_vote, "MOST_UNITS", units)
+        patch.setattr(one_vote, "MOST_LOSING_SETS", 0 if units else 1000)
         check(graph, case[0], value=data.draw(semivalues(len(graph))), **case[1])
 
 

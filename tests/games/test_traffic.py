@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import gtc_neo4j as gtc
 from gtc_neo4j.games.traffic import exact, groups
 from tests import reference, reference_ends
-from tests.strategies import COALITIONAL, multigraphs, semivalues
+from tests.strategies import multigraphs, values_for
 
 LINKS = {"players": "relationships"}
 PATH = nx.path_graph("abcd")
@@ -36,12 +36,6 @@ def questions(draw):
             rows = zip(draw(some), draw(some), [2, 0.5, 0], strict=False)
             options |= {"demand": [(0, 1, 3), (1, 0, 1), (0, 1, 1), *rows]}
     return graph, options
-
-
-def values_for(players):
-    teams = [{"value": value, "community": "team"} for value in COALITIONAL]
-    topics = [{"value": "owen", "community": "topics", "overlapping": True}] * (len(players) < 7)
-    return semivalues(len(players)).map(lambda v: {"value": v}) | st.sampled_from(teams + topics)
 
 
 @pytest.mark.parametrize("fewest_in_lanes", [1, 100])

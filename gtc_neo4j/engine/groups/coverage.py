@@ -2,31 +2,29 @@
 
 import numpy as np
 
-from gtc_neo4j.engine.groups.greedy import (
-    LEAST_IMPROVEMENT,
-    MOST_SWAP_ROUNDS,
-    Constraints,
-    sum_of_largest,
-)
+from gtc_neo4j.engine.groups.constraints import Constraints
+from gtc_neo4j.engine.groups.greedy import LEAST_IMPROVEMENT, MOST_SWAP_ROUNDS, Chooser, leader
+from gtc_neo4j.engine.groups.prices import MOST_OFFERS, priced_bound
 from gtc_neo4j.kernels.groups.coverage import index_sets, move
+from gtc_neo4j.kernels.groups.offers import Offers
 from gtc_neo4j.kernels.support.arrays import Flags, Floats, Hits
 from gtc_neo4j.progress import pause
 
 
-class Coverage:
-    """A `Chooser` that knows every node's gain at all times.
+class Coverage(Chooser):
+    """It knows every node's gain at all times.
 
-    costs: by node, what a group loses by having it as a member.
+    burdens: by node, what a group loses by having it as a member.
     is_exact: the hits are the game itself and none is negative, so a bound can be proved.
     """
 
-    def __init__(self, hits: Hits, costs: Floats, *, is_exact: bool) -> None:
-        self._hits, self._costs, self._is_exact = hits, costs, is_exact
-        self._index, self._alone = index_sets(hits, len(costs))
+    def __init__(self, hits: Hits, burdens: Floats, *, is_exact: bool) -> None:
+        self._hits, self._burdens, self._is_exact = hits, burdens, is_exact
+        self._index, self._alone = index_sets(hits, len(burdens))
         self.restart()
 
     def restart(self) -> None:
-        self._gains = self._alone - self._costs
+        self._gains = self._alone - self._burdens
         self._members_in = np.zeros(len(self._hits.worths), np.int32)
         self._covered = 0.0  # the worth of the sets that the group meets
 
@@ -39,24 +37,28 @@ class Coverage:
         won = float(self._hits.worths[sets[self._members_in[sets] == 0]].sum())
         self._covered += won
         self._move(node, 1)
-        return won - float(self._costs[node])
+        return won - float(self._burdens[node])
 
     def _remove(self, node: int) -> None:
         self._move(node, -1)
-        self._covered -= self._gains[node] + self._costs[node]
+        self._covered -= self._gains[node] + self._burdens[node]
 
-    def best(self, among: Flags) -> int:
-        return int(np.where(among, self._gains, -np.inf).argmax())
+    def best(self, among: Flags, per: Floats | None = None) -> int:
+        return leader(self._gains, among, per)
 
     def bound(self, constraints: Constraints) -> float:
         if not self._is_exact:
             return np.inf
-        fixed_cost = float(self._costs[constraints.included].sum())
-        by_gains = self._covered + sum_of_largest(
-            self._gains[constraints.allowed], constraints.free_places
-        )
-        least_costs = sum_of_largest(-self._costs[constraints.allowed], constraints.free_places)
-        return min(by_gains, float(self._hits.worths.sum()) + least_costs) - fixed_cost
+        by_gains = self._covered + constraints.most_of(self._gains)
+        by_all = float(self._hits.worths.sum()) + constraints.most_of(-self._burdens)
+        return min(by_gains, by_all) - float(self._burdens[constraints.included].sum())
+
+    def closer_bound(self, constraints: Constraints, worth: float) -> float:
+        (starts, sets), worths = self._index, self._hits.worths
+        if len(sets) > MOST_OFFERS * constraints.effort:
+            return np.inf
+        offers = Offers(starts, sets, worths[sets])
+        return priced_bound(offers, np.zeros(len(worths)), self._burdens, constraints, worth)
 
     def improved(self, members: list[int], constraints: Constraints) -> list[int]:
         outside = constraints.allowed.copy()

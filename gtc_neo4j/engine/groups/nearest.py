@@ -5,18 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from gtc_neo4j.engine.balls import balls_of, decay_of, solve_balls
+from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.greedy import (
     LEAST_IMPROVEMENT,
     MOST_SWAP_ROUNDS,
     Choice,
-    Constraints,
+    Chooser,
     pick,
-    sum_of_largest,
 )
+from gtc_neo4j.engine.groups.prices import MOST_OFFERS, priced_bound
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.searches import nearest_to, search_steps
 from gtc_neo4j.graph.arcs import degrees
 from gtc_neo4j.kernels.groups.nearer import Nearer, Service, find_nearer, price_swaps, sum_gains
+from gtc_neo4j.kernels.groups.offers import Offers
 from gtc_neo4j.kernels.support.arrays import Flags, Floats, Ints, Nodes
 from gtc_neo4j.kernels.support.search import new_search
 from gtc_neo4j.progress import pause, stage
@@ -30,6 +32,7 @@ _LISTED_A_MEMBER, _FEWEST_LISTED = 10, 200
 _MOST_WITHOUT_LIST = 1_000
 _FEWEST_MEMBERS_FOR_LIST = 4
 _FIRST_MEMBER_AMONG = 4
+_TRIED_FOR_OFFERS = 200
 _NEARBY, _TRIED_NEARBY = 80, 24  # of the nodes nearest to a member, those of highest degree
 
 
@@ -46,14 +49,15 @@ def choose_nearest(problem: Problem, constraints: Constraints) -> Choice:
 def _shortlist(problem: Problem, constraints: Constraints) -> Flags | None:
     """The candidates of highest degree, and as many at random. None if all can be looked at."""
     candidates = np.flatnonzero(constraints.allowed)
-    count = max(_FEWEST_LISTED, _LISTED_A_MEMBER * constraints.size)
+    count = max(_FEWEST_LISTED, _LISTED_A_MEMBER * constraints.most_members)
     if (
         len(candidates) <= max(2 * count, _MOST_WITHOUT_LIST)
-        or constraints.size < _FEWEST_MEMBERS_FOR_LIST
+        or constraints.most_members < _FEWEST_MEMBERS_FOR_LIST
     ):
         return None
-    if problem.options.cutoff is not None or problem.options.node_weight is not None:
-        return None  # the best are then found by what lies near them, which degree does not tell
+    options = problem.options
+    if not (options.cutoff is None and options.node_weight is None and constraints.budget is None):
+        return None  # degree then does not tell who is best
     is_listed = np.zeros(problem.size, np.bool_)
     is_listed[constraints.included] = True
     is_listed[
@@ -87,8 +91,8 @@ class _Distances:
             sources = sources[len(found.counts) :]
 
 
-class Nearest:
-    """A lazy `Chooser`: an old gain is an upper bound, renewed only if it could still lead."""
+class Nearest(Chooser):
+    """It is lazy: an old gain is an upper bound, renewed only if it could still lead."""
 
     def __init__(self, problem: Problem, constraints: Constraints) -> None:
         self._problem, self._balls = problem, balls_of(problem)
@@ -133,10 +137,14 @@ class Nearest:
             self._rises |= bool((np.diff(by_distance) > 0).any())
         return closeness
 
+    def _pays(self, found: Nearer) -> Floats:
+        is_within = found.distances <= self._balls.radius[found.nodes]
+        return self._closeness(found) * self._balls.worth[found.nodes] * is_within
+
     def add(self, node: int) -> float:
         found, service = self._second.searches(np.array([node])), self._service
         nodes, distances = found.nodes, found.distances
-        pays = self._closeness(found) * service.worth[nodes] * (distances <= service.radius[nodes])
+        pays = self._pays(found)
         first, earned = service.first[nodes], service.earned[nodes]
         leads = distances < first
         self._second.lower(nodes, np.where(leads, first, distances))
@@ -159,43 +167,76 @@ class Nearest:
             self._gains[sources] = sum_gains(found, self._closeness(found), self._service)
         self._is_fresh[nodes] = True
 
-    def _renew_leaders(self, nodes: Ints, count: int) -> None:
+    def _renew_leaders(self, nodes: Ints, count: int, per: Floats | None = None) -> None:
         """Make sure that the `count` largest gains among these nodes are fresh."""
-        batch = max(count, 4)
+        batch, divisors = max(count, 4), 1.0 if per is None else per[nodes]
         while True:
-            gains, is_fresh = self._gains[nodes], self._is_fresh[nodes]
+            gains, is_fresh = self._gains[nodes] / divisors, self._is_fresh[nodes]
             enough = np.partition(np.where(is_fresh, gains, -np.inf), -count)[-count]
-            stale = nodes[~is_fresh & (gains > enough)]
+            stale = np.flatnonzero(~is_fresh & (gains > enough))
             if not len(stale):
                 return
             if len(stale) > batch:
-                stale = stale[np.argpartition(self._gains[stale], -batch)[-batch:]]
-            self._renew(stale)
+                stale = stale[np.argpartition(gains[stale], -batch)[-batch:]]
+            self._renew(nodes[stale])
             batch *= 2
 
-    def best(self, among: Flags) -> int:
+    def best(self, among: Flags, per: Floats | None = None) -> int:
         nodes = np.flatnonzero(among if self._is_listed is None else among & self._is_listed)
         if self._is_listed is not None and not self._count and not self._has_swapped:
             degree = degrees(self._problem.outgoing)[nodes]
             nodes = nodes[np.argsort(-degree, kind="stable")[:_FIRST_MEMBER_AMONG]]
-        self._renew_leaders(nodes, 1)
-        return int(nodes[np.where(self._is_fresh[nodes], self._gains[nodes], -np.inf).argmax()])
+        self._renew_leaders(nodes, 1, per)
+        gains = self._gains[nodes] / (1.0 if per is None else per[nodes])
+        return int(nodes[np.where(self._is_fresh[nodes], gains, -np.inf).argmax()])
 
     def bound(self, constraints: Constraints) -> float:
         if self._is_listed is not None and not self._has_swapped:
             return np.inf  # it takes a search from every node, which is cheapest at the end
-        outside = np.flatnonzero(constraints.allowed & (self._first.known > 0))
-        if count := min(constraints.free_places, len(outside)):
+        is_outside = constraints.allowed & (self._first.known > 0)
+        outside = np.flatnonzero(is_outside)
+        if constraints.budget is not None:
+            self._renew(outside)
+        elif count := min(constraints.free_places, len(outside)):
             self._renew_leaders(outside, count)
         if self._rises:
             return np.inf
         most = float(self._balls.worth.sum() * self._decay(np.zeros(1))[0])
-        return min(self._service.earned.sum() + sum_of_largest(self._gains[outside], count), most)
+        gains = np.where(is_outside, self._gains, 0.0)
+        return min(self._service.earned.sum() + constraints.most_of(gains), most)
+
+    def closer_bound(self, constraints: Constraints, worth: float) -> float:
+        """Only offers that beat a node's second nearest member are listed, unless all are few."""
+        ways = [(self._second, self._service.fallback)]
+        if np.isfinite(radius := float(self._balls.radius.max())):
+            ways.insert(0, (_Distances(self._problem, radius), np.zeros(self._problem.size)))
+        for distances, floors in ways:
+            if offers := self._offers(distances, constraints):
+                return priced_bound(offers, floors, np.zeros(len(floors)), constraints, worth)
+        return np.inf
+
+    def _offers(self, distances: _Distances, constraints: Constraints) -> Offers | None:
+        """None if there are too many."""
+        players = np.union1d(np.flatnonzero(constraints.allowed), constraints.included)
+        counts, most = np.zeros(self._problem.size, np.int64), MOST_OFFERS * constraints.effort
+        trial = players[:: 1 + len(players) // _TRIED_FOR_OFFERS]
+        if len(players) * distances.searches(trial).counts.mean() > most:
+            return None
+        clients, amounts = [], []
+        for sources, found in distances.all_searches(players):
+            counts[sources], most = found.counts, most - len(found.nodes)
+            if most < 0:
+                return None
+            clients.append(found.nodes.copy())
+            amounts.append(self._pays(found))
+        return Offers(
+            np.append(0, np.cumsum(counts)), np.concatenate(clients), np.concatenate(amounts)
+        )
 
     def improved(self, members: list[int], constraints: Constraints) -> list[int]:
         with stage("swapping") as advance:
             for _ in range(
-                MOST_SWAP_ROUNDS if constraints.free_places and constraints.size > 1 else 0
+                MOST_SWAP_ROUNDS if constraints.free_places and constraints.most_members > 1 else 0
             ):
                 before, rivals = members.copy(), self._rivals(members, constraints)
                 for first in range(0, len(rivals), _RIVALS_AT_ONCE):

@@ -10,8 +10,9 @@ import numpy as np
 
 from gtc_neo4j.engine import hit_lists
 from gtc_neo4j.engine.accuracy import rung
+from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.coverage import Coverage
-from gtc_neo4j.engine.groups.greedy import Choice, Constraints, Picked, pick
+from gtc_neo4j.engine.groups.greedy import Choice, Picked, pick
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.sampling import UNSEEN, sample_variance
 from gtc_neo4j.engine.scores import Scores
@@ -37,7 +38,7 @@ def select(
 ) -> Choice:
     refuse_false_ties(problem)
     size, steps = problem.size, steady_steps(problem, problem.outgoing)
-    sampler = _Sampler(problem, steps)
+    sampler = _Sampler(problem, steps, constraints.effort)
     hits = _less_ends(sampler.draw("choosing"))
     picked = pick(Coverage(hits, np.zeros(size), is_exact=False), constraints)
     sampled_scores = hit_lists.shapley_scores(hits, size)
@@ -47,7 +48,7 @@ def select(
         return solve(problem.under(problem.value)).values if is_affordable else sampled_scores
 
     note = f"Chosen from {sampler.count:,} random shortest paths"
-    if constraints.size * size * steps <= _EXACT_WORTH_STEPS:
+    if constraints.most_members * size * steps <= _EXACT_WORTH_STEPS:
 
         def exact_curve(members: Ints) -> Floats:
             return np.array([worth(problem, members[: i + 1]) for i in range(len(members))])
@@ -68,12 +69,13 @@ def _less_ends(paths: Hits) -> Hits:
 
 
 class _Sampler:
-    def __init__(self, problem: Problem, search: float) -> None:
+    def __init__(self, problem: Problem, search: float, effort: float) -> None:
         self._problem = problem
         affordable = max(_FEWEST_SOURCES, rung(_SOURCE_STEPS / search))
         # Where every node is a source, more paths cost only their own steps.
         usual = DEFAULT_PATHS * (_MORE_FROM_ALL if affordable >= problem.size > 300 else 1)
-        self.count = problem.options.samples or min(usual, _MOST_FOR_A_PAIR * problem.size**2)
+        usual = min(usual, _MOST_FOR_A_PAIR * problem.size**2)
+        self.count = problem.options.samples or max(2, int(usual * effort))
         self._sources = min(problem.size, self.count, affordable)
         self._pair_steps = random_paths.steps_a_pair(problem)
         # Pairs are independent, which is worth some more steps.

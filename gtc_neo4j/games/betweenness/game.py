@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from gtc_neo4j.engine import meanings
 from gtc_neo4j.engine.game import DISTANCE_OPTIONS, Game, Support
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
@@ -100,6 +101,7 @@ BETWEENNESS = Game(
     },
     solve=_solve,
     worth=_worth,
+    meaning=meanings.of_pairs,
     select=partial(select, _solve, _worth),
     explain=explain,
     samples_groups=True,

@@ -7,13 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from gtc_neo4j.engine import hit_lists
+from gtc_neo4j.engine import hit_lists, meanings
 from gtc_neo4j.engine.accuracy import rung
 from gtc_neo4j.engine.draws import arc_tokens
 from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.game import Game, Support
+from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.coverage import Coverage
-from gtc_neo4j.engine.groups.greedy import Choice, Constraints, pick
+from gtc_neo4j.engine.groups.greedy import Choice, pick
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.sampling import UNSEEN
 from gtc_neo4j.engine.scores import Scores
@@ -109,11 +110,13 @@ def _worth(problem: Problem, members: Ints) -> float:
 
 
 def _select(problem: Problem, constraints: Constraints) -> Choice:
-    hits, count = _sets_to_choose_by(problem, constraints.size)
+    hits, count = _sets_to_choose_by(problem, constraints.most_members, constraints.effort)
     # Between nodes that the sample cannot tell apart, the one with more chances to pass it on.
     outlook = np.bincount(tails_of(problem.outgoing), problem.outgoing.weights, problem.size)
     tie_break = -1e-6 * hits.worths.min(initial=1.0) * outlook / (outlook.max() or 1.0)
     picked = pick(Coverage(hits, tie_break, is_exact=False), constraints)
+    if not len(picked.members):
+        return Choice(picked=picked, scores=lambda: np.zeros(problem.size), curve=np.zeros_like)
     trials = _Trials(problem, picked.members, None)
     problem.notes.append(
         f"Chosen from {count:,} random cascades; the worths are from {len(trials):,} others."
@@ -125,11 +128,11 @@ def _select(problem: Problem, constraints: Constraints) -> Choice:
     return Choice(picked=picked, scores=lambda: scores, curve=trials.curve, stderr=stderr)
 
 
-def _sets_to_choose_by(problem: Problem, members: int) -> tuple[Hits, int]:
+def _sets_to_choose_by(problem: Problem, members: int, effort: float) -> tuple[Hits, int]:
     drawer = reaching_sets.Drawer.of(problem, small=rung(max(64, problem.size // 512)))
     lots, steps = max(len(drawer), 1), drawer.steps_a_set
     affordable = max(_STEPS_A_NODE * problem.size, _FEWEST_STEPS) / steps
-    count = int(min(max(_SETS_A_MEMBER * members, _FEWEST_SETS), affordable))
+    count = max(1, int(effort * min(max(_SETS_A_MEMBER * members, _FEWEST_SETS), affordable)))
     if repeats := problem.options.samples or count // lots:
         count = repeats * lots
     else:  # not even one set for each node
@@ -160,6 +163,7 @@ CASCADE = Game(
     support={"semivalues": _SAMPLED, "coalitional": _SAMPLED},
     solve=_solve,
     worth=_worth,
+    meaning=meanings.of_nodes,
     select=_select,
     explain=reaching_sets.explain,
     samples_worth=True,

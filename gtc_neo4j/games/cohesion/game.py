@@ -4,10 +4,13 @@ Under Shapley, `pairs` gives the Myerson centrality of Gómez et al. (2003), and
 attachment centrality of Skibski et al. (2016).
 """
 
+from functools import partial
+
 import numpy as np
 
-from gtc_neo4j.engine import accuracy
+from gtc_neo4j.engine import accuracy, meanings
 from gtc_neo4j.engine.game import Game, Support
+from gtc_neo4j.engine.groups.plain import plainly
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import InputError
@@ -19,20 +22,16 @@ from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import Value
 
 
-def _worths(problem: Problem) -> Floats:
+def part_worths(problem: Problem) -> Floats:
     """By size: what a connected part earns."""
-    if problem.graph.directed:
-        raise InputError(
-            "cohesion is defined for undirected graphs, and this one is directed. Use "
-            f"{spell('orientation', 'undirected')} (in networkx, graph.to_undirected())."
-        )
+    problem.refuse_directions()
     sizes = np.arange(problem.size + 1.0)
     links = np.maximum(sizes - 1, 0)
     return 2 * links if problem.options.worth == "attachment" else sizes * links / 2
 
 
 def _solve(problem: Problem) -> Scores:
-    worths, options = _worths(problem), problem.options
+    worths, options = part_worths(problem), problem.options
     may_be_exact = accuracy.MAY_GO_EXACT if options.error else not options.samples
     if may_be_exact and (scores := exact_scores(problem, worths)):
         if options.error:
@@ -42,7 +41,12 @@ def _solve(problem: Problem) -> Scores:
 
 
 def _worth(problem: Problem, members: Ints) -> float:
-    return worth_of(problem.outgoing, _worths(problem), members)
+    return worth_of(problem.outgoing, part_worths(problem), members)
+
+
+def _meaning(problem: Problem, members: Ints, worth: float) -> str | None:
+    is_of_pairs = problem.options.worth != "attachment"
+    return meanings.of_pairs(problem, members, worth) if is_of_pairs else None
 
 
 def _check(options: MeasureOptions, _value: Value) -> None:
@@ -62,6 +66,11 @@ COHESION = Game(
     },
     solve=_solve,
     worth=_worth,
+    meaning=_meaning,
+    select=plainly(
+        _solve, lambda problem: partial(worth_of, problem.outgoing, part_worths(problem))
+    ),
+    samples_groups=True,
     check=_check,
     classic="degree",
 )

@@ -5,7 +5,12 @@ from functools import partial
 import numpy as np
 
 from gtc_neo4j.engine.accuracy import Sampler, sample
-from gtc_neo4j.engine.coalitions import CoalitionDrawer, mean_of_draws, sample_marginals
+from gtc_neo4j.engine.coalitions import (
+    CoalitionDrawer,
+    goes_by_orders,
+    mean_of_draws,
+    sample_marginals,
+)
 from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
@@ -16,7 +21,6 @@ from gtc_neo4j.kernels.cohesion.coalitions import add_in_line
 from gtc_neo4j.kernels.cohesion.orders import sum_orders
 from gtc_neo4j.kernels.support.arrays import Arcs, Draw, Floats, Ints, Nodes
 from gtc_neo4j.spelling import spell
-from gtc_neo4j.values import SHAPLEY, CoalitionalValue
 
 FEWEST_SAMPLES, MOST_SAMPLES = 100, 10_000  # by default
 _DEFAULT_STEPS = 2e9
@@ -24,9 +28,7 @@ _STEPS_A_DRAW = 50_000  # in Python, whatever the graph
 
 
 def sampled_scores(problem: Problem, worths: Floats) -> Scores:
-    value = problem.value
-    levels = (value.between, value.within) if isinstance(value, CoalitionalValue) else (value,)
-    if all(level is SHAPLEY for level in levels):
+    if goes_by_orders(problem):
         return _from_orders(problem, worths)
     scores = _from_groups(problem, worths)
     _point_out_unseen(problem, scores)
@@ -75,8 +77,9 @@ def _added_last(problem: Problem, worths: Floats) -> Floats:
 
 def _from_orders(problem: Problem, worths: Floats) -> Scores:
     drawer, steps = CoalitionDrawer.of(problem), _steps_a_pass(problem)
+    by_pairs = problem.options.worth != "attachment"
     work = partial(
-        _sum_orders, edges_of(problem.outgoing), worths, _nodes_of_copies(problem), drawer
+        _sum_orders, edges_of(problem.outgoing), by_pairs, _nodes_of_copies(problem), drawer
     )
 
     def draw(samples: range) -> Floats:
@@ -90,10 +93,10 @@ def _from_orders(problem: Problem, worths: Floats) -> Scores:
 
 
 def _sum_orders(
-    edges: Nodes, worths: Floats, node: Nodes, drawer: CoalitionDrawer, samples: range
+    edges: Nodes, by_pairs: bool, node: Nodes, drawer: CoalitionDrawer, samples: range
 ) -> Floats:
     """Laid out as by `sum_draws`."""
-    sums = sum_orders(edges, worths, node, drawer.roster, drawer.stream.salts(samples))
+    sums = sum_orders(edges, by_pairs, node, drawer.roster, drawer.stream.salts(samples))
     return np.append(sums, 0.0)
 
 

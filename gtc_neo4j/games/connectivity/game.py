@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from gtc_neo4j.engine.game import STRENGTH_OPTIONS, Game, Support
+from gtc_neo4j.engine.groups.plain import plainly
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.errors import LimitError
@@ -18,8 +19,8 @@ from gtc_neo4j.games.connectivity.worths import (
     USE_COHESION,
     check_options,
     function_of,
-    group_worth,
     rule_of,
+    worth_in,
 )
 from gtc_neo4j.kernels.connectivity import connected_sets
 from gtc_neo4j.spelling import spell
@@ -94,7 +95,8 @@ CONNECTIVITY = Game(
         "semivalues": Support("exact within a budget of sets", "connected sets, or less if narrow")
     },
     solve=_solve,
-    worth=group_worth,
+    worth=lambda problem, members: worth_in(problem)(members),
+    select=plainly(_solve, worth_in),
     check=check_options,
     classic="degree",
     weights="strengths",

@@ -47,15 +47,19 @@ def function_of(problem: Problem) -> SetWorth | None:
     return lambda members: called(worth, problem.members_of(members), "worth")
 
 
-def group_worth(problem: Problem, members: Ints) -> float:
+def worth_in(problem: Problem) -> Callable[[Ints], float]:
     rule, function = rule_of(problem), function_of(problem)
-    if not len(members):
-        return 0.0
-    flags = np.zeros((2, problem.size), np.bool_)
-    worth = connected_sets.worth_if_connected(rule, members.astype(np.uint32), flags[0], flags[1])
-    if np.isnan(worth):
-        return 0.0
-    return function(members) if function else worth
+
+    def worth(members: Ints) -> float:
+        if not len(members):
+            return 0.0
+        flags = np.zeros((2, problem.size), np.bool_)
+        own = connected_sets.worth_if_connected(rule, members.astype(np.uint32), flags[0], flags[1])
+        if np.isnan(own):
+            return 0.0
+        return function(members) if function else own
+
+    return worth
 
 
 def check_options(options: MeasureOptions, _value: Value) -> None:

@@ -83,6 +83,7 @@ TRAFFIC = Game(
     },
     solve=_solve,
     worth=groups.worth,
+    meaning=groups.meaning,
     select=partial(groups.select, _solve),
     explain=explain,
     samples_groups=True,

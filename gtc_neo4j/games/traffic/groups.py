@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from gtc_neo4j.engine import hit_lists
+from gtc_neo4j.engine import hit_lists, meanings
 from gtc_neo4j.engine.accuracy import rung
 from gtc_neo4j.engine.executors import split
+from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.coverage import Coverage
-from gtc_neo4j.engine.groups.greedy import Choice, Constraints, Picked, pick
+from gtc_neo4j.engine.groups.greedy import Choice, Picked, pick
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.sampling import UNSEEN
 from gtc_neo4j.engine.scores import Scores
@@ -52,6 +53,10 @@ def worth(problem: Problem, members: Ints) -> float:
     return float(_sum(problem, Network.of(problem), traffic_met, place, 1)[0])
 
 
+def meaning(problem: Problem, _members: Ints, worth: float) -> str:
+    return meanings.share_of(worth, in_all(Network.of(problem).trips)[0], "trips")
+
+
 def select(
     solve: Callable[[Problem], Scores], problem: Problem, constraints: Constraints
 ) -> Choice:
@@ -64,7 +69,7 @@ def select(
             scores=partial(hit_lists.shapley_scores, hits, players),
             curve=partial(hit_lists.worth_curve, hits, players),
         )
-    hits, count = _sample(problem, network, "choosing")
+    hits, count = _sample(problem, network, "choosing", constraints.effort)
     picked = pick(Coverage(hits, np.zeros(players), is_exact=False), constraints)
     if is_affordable:
         problem.notes.append(f"Chosen from {count:,} random trips; the worths are exact.")
@@ -75,7 +80,7 @@ def select(
         )
     # The trips that a group was chosen by flatter it.
     problem.notes.append(f"Chosen from {count:,} random trips; the worths are from as many others.")
-    others, _ = _sample(problem, network, "judging")
+    others, _ = _sample(problem, network, "judging", constraints.effort)
     won = others.worths[hit_lists.first_met(others, picked.members, players) < len(picked.members)]
     jump = in_all(network.trips)[0] / count
     return Choice(
@@ -93,10 +98,10 @@ def _all_paths(network: Network) -> Hits | None:
     return hits if fits else None
 
 
-def _sample(problem: Problem, network: Network, purpose: str) -> tuple[Hits, int]:
+def _sample(problem: Problem, network: Network, purpose: str, effort: float) -> tuple[Hits, int]:
     trips = RandomTrips(problem, network, purpose)
     usual = int(np.clip(rung(_SAMPLE_STEPS / trips.steps), _FEWEST_TRIPS, DEFAULT_TRIPS))
-    count = problem.options.samples or usual
+    count = problem.options.samples or max(2, int(usual * effort))
     hits = hit_lists.joined(hits for hits, _ in trips.paths(range(count)))
     return hit_lists.scaled(hits, trips.scale / count), count
 

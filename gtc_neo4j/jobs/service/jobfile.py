@@ -26,6 +26,7 @@ from gtc_neo4j.options import (
     Options,
     Outputs,
     Selection,
+    Spec,
     WriteOptions,
     refuse_unknown,
     subset,
@@ -173,7 +174,7 @@ def _rules_task(job: dict[str, Any], folder: Path) -> tuple[Task, Path]:
 def _task(measure: dict[str, Any], job: dict[str, Any]) -> Task:
     if misplaced := measure.keys() & {*Selection.specs(), *WriteOptions.specs(), *_TIMING}:
         raise InputError(f"{min(misplaced)} holds for the whole job. Move it out of the measure.")
-    refuse_unknown(measure, MeasureOptions, GroupOptions, Outputs, also=("game",))
+    refuse_unknown(measure, MeasureOptions, GroupOptions, Outputs, also=("game", "select"))
     if "game" not in measure or "write" not in measure:
         raise InputError("It needs a game, and a property to write.")
     for name, value in measure.items():
@@ -182,6 +183,9 @@ def _task(measure: dict[str, Any], job: dict[str, Any]) -> Task:
             raise InputError(f"{name} needs a single value, not {value!r:.60}.")
     game, outputs = measure["game"], Outputs.pick(measure)
     options = analysis_options(game, subset(job, Selection) | measure)
-    if subset(measure, GroupOptions):
+    # The cheapest cut needs none of a group's options, so `select` alone asks for it.
+    if Spec(Kind.SWITCH, "").checked("select", measure.get("select", False)) or subset(
+        measure, GroupOptions
+    ):
         return Task.of(GroupSearch.of(game, options, as_text=True), outputs)
     return Task.of(Measure.of(game, options), outputs)

@@ -1,1 +1,1 @@
-"""Kernels of cohesion. In all of them, `worths[size]` is what a connected part earns."""
+"""Kernels of cohesion. `worths[size]` is what a connected part earns."""

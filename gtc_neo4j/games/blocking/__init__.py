@@ -1,0 +1,1 @@
+"""The blocking game: what to remove so that sources no longer reach any target."""

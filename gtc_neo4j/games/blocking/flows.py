@@ -1,0 +1,110 @@
+"""Cuts by maximum flow.
+
+For a price, the cut that minimises (the weight still exposed + price * cost) is a minimum cut. Each
+such cut is the best at its own cost, and each flow bounds what any cut of another cost can do.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gtc_neo4j.games.blocking.ways import Ways
+from gtc_neo4j.graph.arcs import tails_of
+from gtc_neo4j.kernels.support.arrays import Flags, Floats, Ints
+from gtc_neo4j.progress import pause
+
+# scipy's flows are 32-bit integers, and an arc's spare capacity can be these two together.
+_MOST_FLOW, _UNLIMITED = 2**29, 2**30
+_MOST_PRICES = 40
+
+
+class Cut(NamedTuple):
+    members: Ints  # players
+    exposed: float
+    cost: float
+
+
+class Envelope(NamedTuple):
+    within: Cut  # the best found that is within the budget
+    beyond: Cut  # the next, which may be that one too
+    least_exposed: float  # by any cut within the budget
+
+
+@dataclass(frozen=True)
+class Cutting:
+    """A request, among the players of `ways`."""
+
+    ways: Ways
+    included: Ints  # removed in any case
+    allowed: Ints  # the others that may be
+
+    def exposed(self, members: Ints) -> Flags:
+        return self.ways.exposed(np.append(self.included, members))
+
+    def cut(self, members: Ints, costs: Floats) -> Cut:
+        exposed = float(self.ways.weights[self.exposed(members)].sum())
+        return Cut(members, exposed, float(costs[members].sum()))
+
+    def complete(self, costs: Floats) -> Cut:
+        """The cheapest that blocks all that can be blocked."""
+        can_be_blocked = (self.ways.weights > 0) & ~self.exposed(self.allowed)
+        cut, ceiling = self.cut(self.allowed, costs), np.inf
+        # Costs are rounded to a share of the best cut's so far, which a dear one would blur.
+        while 0 < cut.cost < ceiling / 16:
+            ceiling = cut.cost
+            scale = _scale(ceiling)
+            supplies = np.where(can_be_blocked, _UNLIMITED, 0)
+            members, _ = self._minimum_cut(supplies, np.rint(costs * scale))
+            cut = min(self.cut(members, costs), cut, key=lambda each: each.cost)
+        return cut
+
+    def envelope(self, costs: Floats, budget: float, complete: Cut) -> Envelope:
+        """The two best cuts whose costs enclose the budget."""
+        if complete.cost <= budget:
+            return Envelope(complete, complete, complete.exposed)
+        low, high, least = self.cut(self.allowed[:0], costs), complete, complete.exposed
+        scale = _scale(self.ways.whole)
+        supplies = np.floor(self.ways.weights * scale)
+        for _ in range(_MOST_PRICES):
+            price = (low.exposed - high.exposed) / (high.cost - low.cost)
+            members, flow = self._minimum_cut(supplies, np.floor(costs * price * scale))
+            # Capacities were rounded down, so this errs on the safe side.
+            least, cut = max(least, flow / scale - price * budget), self.cut(members, costs)
+            if cut.exposed + price * (cut.cost - low.cost) > low.exposed - 1e-9 * self.ways.whole:
+                break
+            low, high = (cut, high) if cut.cost <= budget else (low, cut)
+        return Envelope(low, high, least)
+
+    def _minimum_cut(self, supplies: Floats, capacities: Floats) -> tuple[Ints, int]:
+        """Of all such cuts the one nearest to the targets, and the flow.
+
+        Each vertex that may be removed is split in two, with its capacity between the halves.
+        """
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+        pause(0)
+        ways, size = self.ways, len(self.ways.weights)
+        split, source = ways.vertices[self.allowed], size + len(self.allowed)
+        exits, is_open = np.arange(size), self.exposed(self.allowed[:0])
+        exits[split] = size + np.arange(len(split))
+        tails, heads = tails_of(ways.toward), ways.toward.heads
+        is_kept, supplied = is_open[tails] & is_open[heads], np.flatnonzero(supplies)
+        rows = np.concatenate((exits[tails[is_kept]], split, np.full(len(supplied), source)))
+        columns = np.concatenate((heads[is_kept], exits[split], supplied))
+        amounts = np.full(is_kept.sum(), _UNLIMITED), capacities[self.allowed], supplies[supplied]
+        entries = np.minimum(np.concatenate(amounts), _UNLIMITED).astype(np.int32)
+        network = csr_array(
+            (entries, (rows.astype(np.int32), columns.astype(np.int32))), (source + 1, source + 1)
+        )
+        found = maximum_flow(network, source, size - 1)
+        is_near = np.zeros(source + 1, np.bool_)
+        spare = (network - found.flow > 0).T
+        is_near[breadth_first_order(spare, size - 1, return_predecessors=False)] = True
+        return self.allowed[is_near[exits[split]] & ~is_near[split]], int(found.flow_value)
+
+
+def _scale(total: float) -> float:
+    """A power of two, so that whole numbers stay whole where they can."""
+    return float(2.0 ** np.floor(np.log2(_MOST_FLOW / total)))

@@ -1,0 +1,1 @@
+"""The control game: who controls which companies, through chains of ownership."""

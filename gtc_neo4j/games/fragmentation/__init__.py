@@ -1,0 +1,1 @@
+"""The fragmentation game: what to remove so that the network falls apart."""
