@@ -41,12 +41,17 @@ _NEEDS: dict[str, dict[str, Any]] = {
     "threshold": {"k": 2},
     "weighted-threshold": {"fraction": 0.5, **_WEIGHTED},
     "cascade": {"probability": 0.3, "samples": 50},
+    "blocking": {"targets": [7]},
+    "control": {"fraction": 0.5, **_WEIGHTED},
 }
 _WAYS: dict[str, list[dict[str, Any]]] = {
     "degree": [{}, _OWEN, _OVERLAPPING],
     "reach": _EVERY_WAY,
     "closeness": _EVERY_WAY,
     "betweenness": _EVERY_WAY,
+    "traffic": [*_EVERY_WAY, {"targets": [1]}],
+    "blocking": [{}, _SAMPLED],
+    "fragmentation": [{"players": "relationships", **_SAMPLED}],
     "path-betweenness": [{}, _SAMPLED, _WEIGHTED, {"method": "mcnet"}],
     "threshold": [{}, _OWEN | _SAMPLED],
     "weighted-threshold": [{}, _OWEN | _SAMPLED],
@@ -111,6 +116,7 @@ def _compile_once(game: str, coalitional: bool, weighted: bool, samples: bool, e
 def _problems() -> list[Callable[[], object]]:
     small, large = _graph([0, 0, 1, 2, 3, 3, 4, 5, 6], [1, 2, 3, 3, 4, 5, 6, 6, 7]), _large_graph()
     hub = _graph(np.zeros(40, int), np.arange(1, 41))
+    turned_hub = _graph(np.arange(1, 41), np.zeros(40, int))
     ring = _graph([*range(1_200), 0, 5], [*range(1, 1_200), 0, 3, 1_200])
     calls: list[Callable[[], object]] = []
     for name, game in GAMES.items():
@@ -118,14 +124,13 @@ def _problems() -> list[Callable[[], object]]:
         for way in _WAYS.get(name, [{}]):
             for graph in (small, large) if game.is_global else (small,):
                 calls.append(partial(_score, graph, name, **needs | way))
-                if game.explain and "samples" not in way:
+                if game.explain and "samples" not in way and name != "control":
                     calls.append(partial(Explaining.of(name, needs | way, 3).compute, graph))
         for way in ({}, _WEIGHTED) if game.weights == "distances" else ({},):
-            calls.append(partial(GroupWorth.of(name, needs | way, [1, 3]).compute, small))
+            calls.append(partial(GroupWorth.of(name, needs | way, [0]).compute, small))
             if game.select:
-                request: dict[str, Any] = {"size": 2} | (
-                    {"samples": 50} if game.samples_groups else {}
-                )
+                request: dict[str, Any] = {"size": 1 if name == "control" else 2}
+                request |= {"samples": 50} if game.samples_groups else {}
                 calls.append(partial(GroupSearch.of(name, needs | way | request).compute, small))
     votes = partial(_score, hub, "weighted-threshold", fraction=0.5)
     return [
@@ -138,6 +143,9 @@ def _problems() -> list[Callable[[], object]]:
         partial(_score, hub, "cohesion"),
         partial(_score, hub, "connectivity"),
         partial(_score, hub, "connectivity", value="sizes:2-5"),
+        partial(_score, turned_hub, "control", fraction=0.5, weight="real", value="banzhaf"),
+        partial(Explaining.of("control", _NEEDS["control"], 0).compute, small),
+        partial(GroupSearch.of("degree", {"size": 5}).compute, large),
         partial(_by_pairs, small),
         partial(_by_pairs, small, **_WEIGHTED),
     ]

@@ -5,12 +5,13 @@ such cut is the best at its own cost, and each flow bounds what any cut of anoth
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gtc_neo4j.games.blocking.ways import Ways
-from gtc_neo4j.graph.arcs import tails_of
+from gtc_neo4j.graph.arcs import degrees, tails_of
 from gtc_neo4j.kernels.support.arrays import Flags, Floats, Ints
 from gtc_neo4j.progress import pause
 
@@ -77,32 +78,45 @@ class Cutting:
         return Envelope(low, high, least)
 
     def _minimum_cut(self, supplies: Floats, capacities: Floats) -> tuple[Ints, int]:
-        """Of all such cuts the one nearest to the targets, and the flow.
-
-        Each vertex that may be removed is split in two, with its capacity between the halves.
-        """
+        """Of all such cuts the one nearest to the targets, and the flow."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
         pause(0)
+        (entries, exits, tails, heads), supplied = self._network, np.flatnonzero(supplies)
+        root, source = len(supplies) - 1, len(supplies) + len(self.allowed)
+        tails = np.concatenate((tails, entries, np.full(len(supplied), source)))
+        heads = np.concatenate((heads, exits, supplied))
+        amounts = np.append(capacities[self.allowed], supplies[supplied])
+        amounts = np.append(np.full(len(tails) - len(amounts), _UNLIMITED), amounts)
+        # Turned round, with the flow starting at the root, which is quicker.
+        used, ends = np.unique(np.concatenate((heads, tails, [root, source])), return_inverse=True)
+        ends, (root, source) = ends[:-2].astype(np.int32).reshape(2, -1), ends[-2:]
+        network = csr_array((amounts, tuple(ends)), (len(used), len(used)))
+        network = network.minimum(_UNLIMITED).astype(np.int32)
+        found = maximum_flow(network, root, source)
+        is_near = np.zeros(used[-1] + 1, np.bool_)
+        is_near[used[breadth_first_order(network - found.flow > 0, root)[0]]] = True
+        return self.allowed[is_near[exits] & ~is_near[entries]], int(found.flow_value)
+
+    @cached_property
+    def _network(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The two ends of the arc that stands for each allowed player, and of the unlimited arcs.
+
+        A player's vertex is split in two. But one that only passes a thing on is an arc already.
+        """
         ways, size = self.ways, len(self.ways.weights)
-        split, source = ways.vertices[self.allowed], size + len(self.allowed)
-        exits, is_open = np.arange(size), self.exposed(self.allowed[:0])
-        exits[split] = size + np.arange(len(split))
-        tails, heads = tails_of(ways.toward), ways.toward.heads
-        is_kept, supplied = is_open[tails] & is_open[heads], np.flatnonzero(supplies)
-        rows = np.concatenate((exits[tails[is_kept]], split, np.full(len(supplied), source)))
-        columns = np.concatenate((heads[is_kept], exits[split], supplied))
-        amounts = np.full(is_kept.sum(), _UNLIMITED), capacities[self.allowed], supplies[supplied]
-        entries = np.minimum(np.concatenate(amounts), _UNLIMITED).astype(np.int32)
-        network = csr_array(
-            (entries, (rows.astype(np.int32), columns.astype(np.int32))), (source + 1, source + 1)
-        )
-        found = maximum_flow(network, source, size - 1)
-        is_near = np.zeros(source + 1, np.bool_)
-        spare = (network - found.flow > 0).T
-        is_near[breadth_first_order(spare, size - 1, return_predecessors=False)] = True
-        return self.allowed[is_near[exits[split]] & ~is_near[split]], int(found.flow_value)
+        own, is_open = ways.vertices[self.allowed], self.exposed(self.allowed[:0])
+        is_link = (degrees(ways.toward) == 1) & (degrees(ways.away) == 1) & (ways.weights == 0)
+        is_link &= (ways.nodes < 0) & is_open & np.isin(np.arange(size), own)
+        way_in, way_out = np.arange(size), np.arange(size)
+        way_out[own] = size + np.arange(len(own))
+        links = np.flatnonzero(is_link)
+        way_in[links] = ways.away.heads[ways.away.starts[links]]
+        way_out[links] = ways.toward.heads[ways.toward.starts[links]]
+        tails, heads, is_plain = tails_of(ways.toward), ways.toward.heads, is_open & ~is_link
+        is_kept = is_plain[tails] & is_plain[heads]
+        return way_in[own], way_out[own], way_out[tails[is_kept]], heads[is_kept]
 
 
 def _scale(total: float) -> float:

@@ -1,69 +1,132 @@
-"""The critical node problem: a population of groups is annealed, and the better ones multiply."""
+"""The critical node problem: populations of groups are annealed, and crossed.
 
+To cross two groups, both are removed, and the members that matter least are put back.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from gtc_neo4j.engine.draws import as_uniform, mixed
 from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.games.fragmentation import starts
 from gtc_neo4j.games.fragmentation.parts import Parts
 from gtc_neo4j.kernels.fragmentation.annealing import Limits, anneal
 from gtc_neo4j.kernels.support.arrays import Ints, Masks
-from gtc_neo4j.progress import stage
+from gtc_neo4j.progress import Advance, stage
 
-MOST_STEPS = 4e9
-_STEPS_A_PLACE = 20_000  # and vertex; so a small request is soon answered
-_CHAINS, _FEWEST_CHAINS = 16, 2
-_ROUNDS = 24
-_WARMEST, _COLDEST = 0.5, 0.03
-_PASSES_A_CHAIN = 1_000  # with fewer, another chain is not worth its start
+MOST_STEPS = 5e9
+_STEPS_A_PLACE = 100_000  # and vertex; so a small request is soon answered
+_CHAINS, _FEWEST_CHAINS = 4, 2
+_MOST_POPULATIONS = 64
+_ROUNDS = 12
+_WARMEST, _COLDEST = 0.3, 0.04
+_PASSES_A_CHAIN = 500  # over the graph; with fewer, another chain is not worth its start
+_CROSSINGS = 3  # tried for each chain that is replaced
+_LUCK = 0.3  # in the order in which members are put back
 
 
 class _Chain(NamedTuple):
     worth: float  # of the best members of its last round
     best: Ints
-    last: Ints | None  # None before the start
-    price: float
+    last: Ints
+    price: float = 0.0  # 0 before its first round
+
+
+class _Trim(NamedTuple):
+    """Make a chain from some of these members, or of those between clusters."""
+
+    members: Ints | float  # or a resolution
+    luck: float
+    salt: np.uint64
+
+
+class _Anneal(NamedTuple):
+    chain: _Chain
+    warmth: float
+    salt: np.uint64
 
 
 @dataclass(frozen=True)
-class _Annealer:
+class _Worker:
     """Members are those beside the included ones."""
 
     parts: Parts
     constraints: Constraints
+    clusters: starts.Clusters
     tokens: Masks
     steps: int  # of a chain in a round
 
-    def judged(self, members: Ints) -> _Chain:
-        worth = self.parts.worth(np.append(self.constraints.included, members))
-        return _Chain(worth, members, members, 0.0)
+    def __call__(self, task: _Trim | _Anneal) -> _Chain:
+        return self._trim(*task) if isinstance(task, _Trim) else self._anneal(*task)
 
-    def __call__(self, task: tuple[_Chain, float, np.uint64]) -> _Chain:
-        (chain, warmth, salt), parts, constraints = task, self.parts, self.constraints
-        if chain.last is None:
-            members = starts.from_nothing(parts, constraints, self.tokens, salt)
-            return self.judged(starts.filled(parts, constraints, members))
+    def _worth(self, members: Ints) -> float:
+        return self.parts.worth(np.append(self.constraints.included, members))
+
+    def _trim(self, among: Ints | float, luck: float, salt: np.uint64) -> _Chain:
+        parts, constraints = self.parts, self.constraints
+        members = (
+            self.clusters.between(among, salt, constraints.allowed)
+            if isinstance(among, float)
+            else among
+        )
+        leanings = 1.0 + luck * as_uniform(mixed(self.tokens ^ salt))
+        members = starts.filled(
+            parts, constraints, starts.trimmed(parts, constraints, members, leanings)
+        )
+        return _Chain(self._worth(members), members, members)
+
+    def _anneal(self, chain: _Chain, warmth: float, salt: np.uint64) -> _Chain:
+        parts, constraints = self.parts, self.constraints
         costs, allowed = np.full(len(parts.weights), -1.0), parts.vertices[constraints.allowed]
         unit = float(constraints.costs[chain.best].sum() / max(len(chain.best), 1)) or 1.0
         costs[allowed] = constraints.costs[constraints.allowed] / unit
         limits = Limits(allowed, costs, constraints.free_places, constraints.funds / unit)
-        inside = np.append(constraints.included, chain.last)
-        price = chain.price or self._first_price(inside)
+        is_removed = parts.flags(np.append(constraints.included, chain.last))
+        price = chain.price or parts.beside(is_removed[parts.vertices]).max() / 2
+        price = float(price or parts.whole / len(costs))
         last, best, price = anneal(
-            parts.arcs, parts.weights, limits, parts.flags(inside), price, warmth, self.steps, salt
+            parts.arcs, parts.weights, limits, is_removed, price, warmth, self.steps, salt
         )
-        player = np.empty(len(costs), np.int64)
-        player[parts.vertices] = np.arange(len(parts.vertices))
-        best = player[best] if len(best) and constraints.admits(player[best]) else chain.best
-        return _Chain(self.judged(best).worth, best, player[last], price)
+        last, best = (np.searchsorted(parts.vertices, each) for each in (last, best))
+        best = best if len(best) and constraints.admits(best) else chain.best
+        return _Chain(self._worth(best), best, last, price)
 
-    def _first_price(self, members: Ints) -> float:
-        inside = np.zeros(len(self.tokens), np.bool_)
-        inside[members] = True
-        return float(self.parts.beside(inside).max() / 2) or self.parts.whole / len(inside)
+
+@dataclass
+class _Search:
+    run: Callable[[Sequence[_Trim | _Anneal]], Iterator[_Chain]]
+    advance: Advance
+    salts: Iterator[np.uint64]
+    size: int  # of a population
+    whole: float
+
+    def _ranked(self, tasks: Sequence[_Trim | _Anneal]) -> list[_Chain]:
+        return sorted(self.run(tasks), key=lambda chain: -chain.worth)
+
+    def population(self, *origins: Ints | float) -> list[_Chain]:
+        tasks = [_Trim(each, _LUCK, next(self.salts)) for each in origins for _ in range(self.size)]
+        return self._ranked(tasks)[: self.size]
+
+    def best_from(self, chains: list[_Chain]) -> _Chain:
+        best, weak = max(chains, key=lambda chain: chain.worth), len(chains) // 4
+        for warmth in np.geomspace(_WARMEST, _COLDEST, _ROUNDS).tolist():
+            if best.worth < self.whole * (1 - 1e-12):
+                chains = self._ranked([_Anneal(each, warmth, next(self.salts)) for each in chains])
+                children = self._ranked([self._crossing(chains) for _ in range(_CROSSINGS * weak)])
+                chains = chains[: len(chains) - weak] + children[:weak]
+                best = max(best, *chains, key=lambda chain: chain.worth)
+            self.advance(1)
+        return best
+
+    def _crossing(self, chains: list[_Chain]) -> _Trim:
+        salt = next(self.salts)
+        one, other = np.random.default_rng(salt).choice(len(chains), 2, replace=False).tolist()
+        return _Trim(np.union1d(chains[one].best, chains[other].best), _LUCK, salt)
 
 
 def search(problem: Problem, parts: Parts, constraints: Constraints) -> Ints:
@@ -72,29 +135,22 @@ def search(problem: Problem, parts: Parts, constraints: Constraints) -> Ints:
     if not (constraints.free_places and parts.whole):
         return nobody
     steps = min(_STEPS_A_PLACE * constraints.free_places * len(parts.weights), MOST_STEPS)
-    steps *= constraints.effort
-    count = int(np.clip(steps / parts.steps / _PASSES_A_CHAIN, _FEWEST_CHAINS, _CHAINS))
-    tokens = stream.tokens[parts.players]
-    annealer = _Annealer(parts, constraints, tokens, int(steps / count / _ROUNDS))
-    seeds = [
-        nobody,
-        *(starts.between_clusters(problem, parts, constraints) if problem.of_relationships else ()),
-    ]
-    fitting = (starts.trimmed(parts, constraints, each, np.ones(len(tokens))) for each in seeds)
-    chains = [annealer.judged(starts.filled(parts, constraints, each)) for each in fitting]
-    salts = iter(stream.salts(range(count * (_ROUNDS + 1))))
-    with stage("searching", _ROUNDS) as advance:
-        run = problem.executor.runner(annealer, advance)
-        chains += run([(_Chain(0.0, nobody, None, 0.0), 0.0, next(salts)) for _ in range(count)])
-        chains = sorted(chains, key=lambda chain: -chain.worth)[:count]
-        best = chains[0]
-        for warmth in np.geomspace(_WARMEST, _COLDEST, _ROUNDS).tolist():
-            if best.worth >= parts.whole * (1 - 1e-12):
-                break
-            chains = list(run([(chain, warmth, next(salts)) for chain in chains]))
-            chains.sort(key=lambda chain: -chain.worth)
-            best = max(best, chains[0], key=lambda chain: chain.worth)
-            weak = count // 4
-            chains = chains[: count - weak] + chains[:weak]
-            advance(1)
+    chains = steps * constraints.effort / parts.steps / _PASSES_A_CHAIN
+    size = int(np.clip(chains, _FEWEST_CHAINS, _CHAINS))
+    # Each population settles on one way to break the graph. A last one crosses their winners.
+    count = int(np.clip(chains / size, 1, _MOST_POPULATIONS))
+    each = int(steps * constraints.effort / (count * size * _ROUNDS))
+    clusters, everyone = starts.Clusters.of(problem, parts), np.flatnonzero(constraints.allowed)
+    worker = _Worker(parts, constraints, clusters, stream.tokens[parts.players], each)
+    salts = (stream.salts(range(number, number + 1))[0] for number in itertools.count())
+    resolutions = clusters.resolutions(constraints, salts, max(count - 2, 1)).tolist()
+    first = [nobody, everyone, *resolutions[: int(problem.of_relationships)]]
+    with stage("searching", count * _ROUNDS) as advance:
+        found = _Search(problem.executor.runner(worker, advance), advance, salts, size, parts.whole)
+        winners = [found.best_from(found.population(*first))]
+        for number, resolution in enumerate(resolutions[: max(count - 2, 0)]):
+            origin = everyone if number % 4 == 3 else resolution
+            winners.append(found.best_from(found.population(origin)))
+        winners.sort(key=lambda chain: -chain.worth)
+        best = found.best_from((winners * size)[:size]) if count > 1 else winners[0]
     return starts.filled(parts, constraints, best.best)

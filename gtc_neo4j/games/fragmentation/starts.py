@@ -1,19 +1,19 @@
 """Groups for the search to start from."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from gtc_neo4j.engine.draws import as_uniform, mixed
 from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.games.fragmentation.parts import Parts
 from gtc_neo4j.kernels.fragmentation.restoring import put_back
-from gtc_neo4j.kernels.support.arrays import Floats, Ints, Masks
+from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, Ints, Nodes
 from gtc_neo4j.progress import pause
 
 _FILLING_STEPS, _FEWEST_PASSES = 2e8, 8
-_CLUSTERING_ARCS, _MOST_CLUSTERINGS = 2e7, 24
+_CLUSTERING_ARCS, _FEWEST_HALVINGS, _MOST_HALVINGS = 2e7, 4, 9
 
 
 def trimmed(parts: Parts, constraints: Constraints, members: Ints, leanings: Floats) -> Ints:
@@ -52,33 +52,55 @@ def filled(parts: Parts, constraints: Constraints, members: Ints) -> Ints:
     return members
 
 
-def from_nothing(parts: Parts, constraints: Constraints, tokens: Masks, salt: np.uint64) -> Ints:
-    """Remove all, and put back the harmless ones, with some luck in the order."""
-    leanings = 1.0 + as_uniform(mixed(tokens ^ salt))
-    return trimmed(parts, constraints, np.flatnonzero(constraints.allowed), leanings)
+@dataclass(frozen=True)
+class Clusters:
+    """Leiden with the constant Potts model (Traag, Van Dooren and Nesterov 2011).
 
-
-def between_clusters(problem: Problem, parts: Parts, constraints: Constraints) -> Iterator[Ints]:
-    """Sets of relationships that about fit.
-
-    Leiden with the constant Potts model (Traag, Van Dooren and Nesterov 2011) minimises the cut
-    relationships plus a resolution times the pairs within clusters, which is this very trade.
+    It minimises the relationships between clusters plus a resolution times the pairs within them,
+    which is nearly this very trade. And it keeps dense regions whole, which greedy takes apart.
     """
-    from graspologic_native import leiden_csr
 
-    ends = parts.arcs.heads[parts.arcs.starts[parts.vertices] + np.arange(2)[:, None]]
-    arcs = problem.graph.arcs()
-    ties = arcs.starts.astype(np.int64), arcs.heads.astype(np.int32), np.ones(len(arcs.heads))
-    low, high, labels = np.log(1 / problem.size**2), 0.0, -1 - np.arange(problem.size)
-    runs = np.clip(constraints.effort * _CLUSTERING_ARCS / len(arcs.heads), 4, _MOST_CLUSTERINGS)
-    for salt in problem.stream("clusters").salts(range(int(runs))).tolist():
-        pause(0)
-        middle = (low + high) / 2
+    ties: Arcs  # between the nodes
+    ends: Nodes  # two rows by edge, or by relationship if those are the players
+    players: Ints | None  # by node, if those are
+
+    @classmethod
+    def of(cls, problem: Problem, parts: Parts) -> "Clusters":
+        if problem.of_relationships:
+            ends = parts.arcs.heads[parts.arcs.starts[parts.vertices] + np.arange(2)[:, None]]
+            return cls(problem.graph.arcs(), ends, None)
+        return cls(parts.arcs, parts.edges.T, np.searchsorted(parts.vertices, range(problem.size)))
+
+    def between(self, resolution: float, salt: np.uint64, allowed: Flags) -> Ints:
+        """The players on the borders."""
+        from graspologic_native import leiden_csr
+
+        starts, heads, size = self.ties.starts, self.ties.heads, len(self.ties.starts) - 1
         _, found = leiden_csr(
-            *ties, problem.size, resolution=np.exp(middle), use_modularity=False, seed=salt
+            *(starts.astype(np.int64), heads.astype(np.int32), np.ones(len(heads)), size),
+            resolution=resolution,
+            use_modularity=False,
+            seed=int(salt),
         )
+        labels = -1 - np.arange(size)
         labels[np.fromiter(found, np.int64)] = np.fromiter(found.values(), np.int64)
-        cut = np.flatnonzero((labels[ends[0]] != labels[ends[1]]) & constraints.allowed)
-        yield cut
-        # The results are noisy, so the range keeps some width.
-        low, high = (middle - 0.2, high) if constraints.admits(cut) else (low, middle + 0.2)
+        cut = np.flatnonzero(labels[self.ends[0]] != labels[self.ends[1]])
+        players = cut if self.players is None else self.players[np.unique(self.ends[:, cut])]
+        return np.asarray(players[allowed[players]])
+
+    def resolutions(
+        self, constraints: Constraints, salts: Iterator[np.uint64], count: int
+    ) -> Floats:
+        """Some to try. For relationships, they lie around the one at which the borders fit."""
+        size, arcs = len(self.ties.starts) - 1, len(self.ties.heads)
+        if self.players is not None:
+            return arcs / size**2 * np.geomspace(0.3, 10, count)
+        low, high = np.log(0.01 / size**2), 0.0
+        for _ in range(int(np.clip(_CLUSTERING_ARCS / arcs, _FEWEST_HALVINGS, _MOST_HALVINGS))):
+            pause(0)
+            middle = (low + high) / 2
+            fits = constraints.admits(
+                self.between(np.exp(middle), next(salts), constraints.allowed)
+            )
+            low, high = (middle, high) if fits else (low, middle)
+        return np.asarray(np.exp(high) * np.geomspace(1, 3, count))
