@@ -4,13 +4,13 @@ BIN := .venv/bin
 # pip compiles nothing in advance, so Python must keep what it compiles on import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint system-browser browser benchmark
+.PHONY: demo test quick lint manual workflow system-browser browser benchmark
 
 demo: .venv/with-local
 	$(BIN)/gtc demo
 
 test:
-	$(MAKE) --no-print-directory --jobs 2 lint browser
+	$(MAKE) --no-print-directory --jobs 2 lint manual browser
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 # No Java and no browser.
@@ -21,6 +21,12 @@ lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+manual: .venv/with-dev
+	$(BIN)/mkdocs build --strict
+
+workflow:
+	actionlint
 
 # The report is tested in Chromium: the system's, else Debian's, else Playwright's own.
 HAS_CHROMIUM := command -v chromium >/dev/null || command -v chromium-browser >/dev/null

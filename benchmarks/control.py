@@ -73,7 +73,7 @@ def against_plain_python(_graphs: Graphs) -> None:
         said = next(note for note in notes if note.startswith("Sampled from"))
         orders = int(said.split()[2].replace(",", ""))
         plain = orders * _seconds_an_order(register(entities))
-        exact = f"{counts['exact_companies'] / counts['companies']:.1%}"
+        exact = f"{counts['exact_companies']:,} of {counts['companies']:,}"
         cells = run.seconds, round(run.peak_mb), round(plain), times(plain / run.seconds)
         row(f"{entities:,}", exact, orders, *cells)
 

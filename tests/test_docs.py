@@ -2,7 +2,9 @@
 
 import doctest
 import importlib
+import inspect
 import re
+import runpy
 import shlex
 import shutil
 import sys
@@ -15,6 +17,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 import typer
+import yaml
 
 import gtc_neo4j as gtc
 from gtc_neo4j.cli import app
@@ -121,11 +124,11 @@ def test_examples(page, neo, gtc_cli, monkeypatch):
             check_cypher(neo, text, result)
 
 
-@pytest.mark.parametrize("shown", ["", "1", "13\nand more"])
+@pytest.mark.parametrize("shown", ["", "13", "13\nand more"])
 def test_a_command_fails_unless_its_whole_output_is_shown(gtc_cli, shown):
     shutil.copytree(ROOT / "examples", "examples")
     command = "gtc worth betweenness Gus --file examples/edges.csv"
-    check_command(gtc_cli, None, command, "13")
+    check_command(gtc_cli, None, command, "13\nThat is 13 of 36 pairs (36.1%).")
     with pytest.raises(AssertionError):
         check_command(gtc_cli, None, command, shown)
 
@@ -158,6 +161,7 @@ def test_the_score_worked_by_hand():
         "api.deciding",
         "spelling",
         "engine.accuracy",
+        "engine.meanings",
         "values",
         "mcnets.net",
         "mcnets.formula",
@@ -198,3 +202,23 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_site_lists_the_library_and_says_what_is_returned():
+    hook = runpy.run_path(ROOT / "scripts" / "manual.py")
+    page = hook["on_page_markdown"]((ROOT / "docs" / "api.md").read_text())
+    assert "### Database.best_group" in page
+    assert "{options}" not in page
+    silent = [
+        name
+        for name, thing in hook["public_things"]()
+        if inspect.isfunction(thing) and "return" not in inspect.getdoc(thing).lower()
+    ]
+    sizes = [f"SizeDistribution.{table}" for table in ("sizes", "avoid", "present")]
+    assert silent == ["show_progress", "Database.close", *sizes]
+
+
+def test_the_hosted_workflow_runs_the_same_command():
+    workflow = yaml.safe_load((ROOT / ".github" / "workflows" / "ci.yml").read_text())
+    commands = [step["run"] for step in workflow["jobs"]["test"]["steps"] if "run" in step]
+    assert commands == (ROOT / ".ci" / "run").read_text().splitlines()[-1:]

@@ -32,7 +32,14 @@ def wheel(tmp_path_factory):
 
 def test_the_wheel_holds_its_data_and_no_caches(wheel):
     names = {Path(name).name for name in zipfile.ZipFile(wheel).namelist()}
-    assert {"py.typed", "page.html", "jars-2026.08.1.txt", "jars-5.26.30.txt", "LICENSE"} <= names
+    assert {
+        "py.typed",
+        "page.html",
+        "network.html",
+        "jars-2026.08.1.txt",
+        "jars-5.26.30.txt",
+        "LICENSE",
+    } <= names
     assert not [name for name in names if name.endswith((".nbi", ".nbc", ".pyc"))]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gtc_neo4j.analysis.display import as_html, title_of
 from gtc_neo4j.analysis.measure import AboutMeasure, Measure
 from gtc_neo4j.engine.breakdown import Breakdown
 from gtc_neo4j.engine.problem import Problem
@@ -53,7 +54,18 @@ class Explanation:
     chains: "pd.Series[Any] | None" = None
     is_player: bool = True
 
+    def _repr_html_(self) -> str:
+        sources = self.sources.to_frame()
+        if self.chains is not None:
+            sources["chain"] = self.chains.map(lambda chain: " -> ".join(map(str, chain)))
+        tables = {"Earned from" if self.is_player else "Controlled by": sources}
+        if self.substitutes is not None:
+            tables["Could stand in"] = self.substitutes[self.substitutes < 0].to_frame()
+        return as_html(title_of(self), tables, self.notes)
+
     def __repr__(self) -> str:
+        if not self.is_player:
+            return f"<Explanation: power over {self.node!r} in {self.game} under {self.value}>"
         score = f"{'' if self.exact else 'about '}{self.score:,.6g}"
         return f"<Explanation: {self.node!r} scores {score} in {self.game} under {self.value}>"
 

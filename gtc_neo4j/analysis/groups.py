@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gtc_neo4j.analysis.base import OutputColumn
+from gtc_neo4j.analysis.display import as_html, title_of
 from gtc_neo4j.analysis.measure import AboutMeasure, GameName, Measure
 from gtc_neo4j.analysis.result import noun_of
 from gtc_neo4j.engine.game import CANDIDATE_OPTIONS
@@ -95,8 +96,14 @@ class Group:
         size = counted(len(self.members), noun_of(self.gains.index))
         return f"<Group: {size}, worth {worth} in {self.game}>"
 
+    def _repr_html_(self) -> str:
+        meaning = self.meaning and f"That is {self.meaning}."
+        bound = self.bound and f"No rival group is worth over {amount(self.bound)}."
+        notes = [meaning, bound or None, *self.notes]
+        return as_html(title_of(self), {"Members": self.to_frame()}, notes)
+
     def to_frame(self) -> pd.DataFrame:
-        """A row for each member: its rank from 1, any cost, its gain, and the worth up to it.
+        """Returns a row for each member: its rank from 1, any cost, its gain, and the worth up to it.
 
         In blocking, `exposed` is what is still exposed by then; in fragmentation, `connected`.
         """

@@ -134,6 +134,7 @@ def communities_by(
 class Measure(Analysis[Result]):
     """The scores of all players in a game, under a value."""
 
+    name: GameName
     game: Game
     value: Value
     options: MeasureOptions
@@ -151,7 +152,7 @@ class Measure(Analysis[Result]):
             game = _on_relationships(game)
         default = ORDERED_NAMES[0] if "ordered" in game.support else SHAPLEY.name
         value = parse_value(default if options.value is None else options.value)
-        measure = cls(game, value, options)
+        measure = cls(name, game, value, options)
         measure._check_pair()
         measure._check_options(samples_anyway)
         game.check(options, value)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from gtc_neo4j.analysis.display import as_html, title_of
 from gtc_neo4j.graph.communities import Communities, community_column, community_totals
 from gtc_neo4j.kernels.support.arrays import Column, Floats
 from gtc_neo4j.options import COUNT
@@ -52,6 +53,10 @@ class Result:
         size = f"{len(self.scores):,} {noun_of(self.scores.index)}s"
         return f"<Result: {self.game} under {self.value}, {size}, {kind}>"
 
+    def _repr_html_(self) -> str:
+        best = self.to_frame().sort_values("score", ascending=False, kind="stable")
+        return as_html(title_of(self), {"Scores": best}, [note_on_input(self.counts), *self.notes])
+
     @cached_property
     def communities(self) -> "pd.Series[Any] | None":
         """Each node's community (None if it has none), when communities were used or detected.
@@ -71,7 +76,7 @@ class Result:
         return community_totals(self._communities, self.scores.index, scores_by_copy(self))
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each player: a relationship's type, score, then any stderr and community."""
+        """Returns a row for each player: any type, the score, then any stderr and community."""
         parts = {"type": self._types, "score": self.scores}
         parts |= {"stderr": self.stderr, "community": self.communities}
         return pd.DataFrame(
@@ -79,7 +84,7 @@ class Result:
         )
 
     def top(self, limit: int = 10) -> pd.DataFrame:
-        """The rows of `to_frame` with the highest scores."""
+        """Returns the rows of `to_frame` with the highest scores."""
         return self.to_frame().nlargest(COUNT.checked("limit", limit), "score")
 
 

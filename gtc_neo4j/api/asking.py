@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from gtc_neo4j.analysis.explanations import Explaining, Explanation
 from gtc_neo4j.analysis.groups import Group, GroupSearch
@@ -15,12 +16,14 @@ from gtc_neo4j.database.connection import Connection
 from gtc_neo4j.engine.meanings import amount
 from gtc_neo4j.errors import InputError, require_extra
 from gtc_neo4j.files.text import FilePath, check_writable, replacing
+from gtc_neo4j.graph.positions import position_names
 from gtc_neo4j.graph.relationships import written
 from gtc_neo4j.jobs.job import analysis_options
 from gtc_neo4j.jobs.outcome import Done
 from gtc_neo4j.jobs.sources import InDatabase, InFiles, Source
 from gtc_neo4j.options import (
     DECLARED,
+    NAME,
     ConnectionOptions,
     FileOptions,
     GroupOptions,
@@ -45,7 +48,7 @@ _WITHOUT_DATABASE = {"demand_query": ("demand",)} | {
 
 
 @contextmanager
-def opened(file: str | None, given: Given) -> Iterator[Source]:
+def opened(file: str | None, given: Given, caption: str | None = None) -> Iterator[Source]:
     """The source of a command: its file, or else the database."""
     with ExitStack() as stack:
 
@@ -63,7 +66,7 @@ def opened(file: str | None, given: Given) -> Iterator[Source]:
         for name in given.keys() - usable:
             raise InputError(f"{spell(name)} has no effect {reason}.")
         source.as_text = True
-        yield source
+        yield source.showing(caption)
 
 
 def _own(source: Source, game: GameName, given: Given, *more: type[Options]) -> dict[str, Any]:
@@ -111,20 +114,34 @@ def estimate(source: Source, game: GameName, given: Given) -> Estimate:
     return source.answer(trial, reading).result
 
 
-def save_report(
-    source: Source, game: GameName, path: FilePath, size: int | None, resilience: bool, given: Given
-) -> Result:
+class Page(NamedTuple):
+    """What is asked of a report, beside its measure."""
+
+    path: FilePath
+    size: int | None
+    resilience: bool
+    position: str | Sequence[str] | None
+    changes: str | None = None
+
+
+def save_report(source: Source, game: GameName, page: Page, given: Given) -> Result:
     require_extra("report", "The report", "matplotlib", "jinja2")
     from gtc_neo4j.report.page import render_report
 
-    options = _own(source, game, given)
+    options, (path, size, resilience, position, changes) = (
+        _own(source, game, given, GroupOptions),
+        page,
+    )
     size = None if size is None else Spec(Kind.INTEGER, "", least=0).checked("size", size)
     if not str(path).lower().endswith((".html", ".htm")):
         raise InputError(f"The report is a web page, so end {path} in .html.")
     check_writable(path)
     survey = Survey.of(game, options, source.has_communities(given), size, resilience)
-    findings = source.answer(survey, given).result
-    page = render_report(findings, source.graph, source.captions, source.name)
+    survey = replace(survey, position=position_names(position), as_text=source.as_text)
+    players = survey.measure.options.players
+    history = [] if changes is None else source.history(NAME.checked("changes", changes), players)
+    findings = source.answer(survey, given, survey.position).result
     with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8")
+        text = render_report(findings, source.graph, source.name, changes, history)
+        draft.write_text(text, encoding="utf-8")
     return findings.result

@@ -19,6 +19,7 @@ from gtc_neo4j.api.keywords import (
     GroupPullKeywords,
     GroupRunKeywords,
     PullKeywords,
+    ReportPullKeywords,
     RunKeywords,
     SelectionKeywords,
     WriteKeywords,
@@ -62,6 +63,8 @@ def connect(
 ) -> "Database":
     """Connect by arguments, else by NEO4J_* variables, else to the local server.
 
+    Returns a `Database`.
+
     uri=None: an address such as bolt://localhost:7687. Default: NEO4J_URI.
     driver=None: an open `neo4j.Driver` to use instead, which stays yours to close.
 
@@ -96,6 +99,7 @@ class Database:
         return InDatabase(lambda: self._connection)
 
     def close(self) -> None:
+        """End the connection. A driver that you gave stays open."""
         self._connection.close()
 
     @documented
@@ -110,6 +114,8 @@ class Database:
         **selection: Unpack[SelectionKeywords],
     ) -> Graph:
         """Pull a graph, to compute several measures on. Only the named properties come along.
+
+        Returns a `Graph`.
 
         community=None, node_weight=None, node_properties=(): node properties to pull.
         weight=None, relationship_properties=(): relationship properties to pull, or "type".
@@ -132,6 +138,8 @@ class Database:
     @documented
     def run(self, game: GameName, **options: Unpack[RunKeywords]) -> Run:
         """Pull, compute and, with `write="property"`, store the scores all or nothing.
+
+        Returns a `Run`, with the scores and what was written.
 
         game: what a group is worth. A function of a frozenset of nodes, or one of these names:
         {games}
@@ -157,6 +165,7 @@ class Database:
         """Store scores from anywhere on the nodes that match by key, all or nothing, as `run` does.
 
         Nodes that this job scored before, and that are not among the keys, lose their score.
+        Returns a `Run`.
 
         scores: a Result, or a Series or dict of finite numbers by key. They are stored as floats.
         name: the property to store them in.
@@ -182,7 +191,7 @@ class Database:
     ) -> GroupRun:
         """Pull, find the best group and, with `write="property"`, store its members' ranks.
 
-        Former members lose the property.
+        Former members lose the property. Returns a `GroupRun`, whose `result` is the `Group`.
 
         game: one of {choosable}.
         size=None: the number of members, as for `gtc.best_group`.
@@ -197,7 +206,7 @@ class Database:
 
     @documented
     def estimate(self, game: GameName, **options: Unpack[PullKeywords]) -> Estimate:
-        """Pull, and do as `gtc.estimate` does for this game, with these options:
+        """Pull, and return an `Estimate` as `gtc.estimate` does for this game, with these options:
         {options}
 
         Example:
@@ -207,7 +216,7 @@ class Database:
 
     @documented
     def explain(self, game: str, node: Any, **options: Unpack[PullKeywords]) -> Explanation:
-        """Pull, and do as `gtc.explain` does for this game, and node, with these options:
+        """Pull, and return an `Explanation` as `gtc.explain` does for this game, and node, with:
         {options}
 
         Example:
@@ -219,7 +228,7 @@ class Database:
     def group_worth(
         self, game: GameName, group: Iterable[Any], **options: Unpack[GroupPullKeywords]
     ) -> float:
-        """Pull, and do as `gtc.group_worth` does for this game, and group, with these options:
+        """Pull, and return a float as `gtc.group_worth` does for this game, and group, with:
         {options}
 
         Example:
@@ -235,15 +244,24 @@ class Database:
         *,
         size: int | None = None,
         resilience: bool = False,
-        **options: Unpack[PullKeywords],
+        position: str | Sequence[str] | None = None,
+        name: str | None = None,
+        changes: str | None = None,
+        **options: Unpack[ReportPullKeywords],
     ) -> Result:
-        """Pull, and do as `gtc.save_report` does with game, path, size, resilience, and these:
+        """Pull, and write a page as `gtc.save_report` does. Returns the scores.
+
+        game, path, size=None, resilience=False, position=None, name=None: as there.
+        changes=None: a stored property. The page adds what moved in its last writes.
+
+        Options:
         {options}
 
         Example:
             db.save_report("betweenness", "page.html", labels=["Person"], key="name")
         """
-        return asking.save_report(self._source, game, path, size, resilience, options)
+        page = asking.Page(path, size, resilience, position, changes)
+        return asking.save_report(self._source.showing(name), game, page, options)
 
     @documented
     def run_mcnet(
@@ -257,6 +275,8 @@ class Database:
         **writing: Unpack[WriteKeywords],
     ) -> Run:
         """Give each player's value to the node whose `key` reads as the player's name.
+
+        Returns a `Run`.
 
         net: the rules.
         key: the node property that holds the players' names.
@@ -293,47 +313,51 @@ class Database:
         self,
         name: str,
         *,
-        limit: int = 10,
+        limit: int | None = 10,
         labels: Sequence[str] = (),
         key: str | None = None,
         per: str | None = None,
         players: str | None = None,
     ) -> pd.DataFrame:
-        """The nodes with the highest numbers in a property: columns node and score.
+        """Returns the nodes with the highest numbers in a property: columns node and score.
 
-        With `per`, a property that holds communities: the best of each, with a column community.
+        A `limit` of None gives all. With `per`, a property that holds communities: the best of
+        each, with a column community.
         For relationships the columns are source, target, type and score. `players` chooses
         between "nodes" and "relationships" where both have the property; so in `changes` and
         `clear`.
         """
-        labels, limit = NAMES.checked("labels", labels), COUNT.checked("limit", limit)
+        labels = NAMES.checked("labels", labels)
+        limit = None if limit is None else COUNT.checked("limit", limit)
         per = None if per is None else NAME.checked("per", per)
         stored = meant_by(self._connection, name, players)
         return scores.top(self._connection, stored, labels, key, limit, per)
 
     def changes(
-        self, name: str, *, job: str | None = None, players: str | None = None
+        self,
+        name: str,
+        *,
+        job: str | None = None,
+        players: str | None = None,
+        node_name: str | None = None,
     ) -> pd.DataFrame:
-        """What moved in the last write of a property, by one job or any: as `Run.movers`."""
-        record = records.last_write(
-            self._connection, meant_by(self._connection, name, players), job
-        )
-        if "movers" not in record:
-            raise InputError(
-                f"No moves are on record for {name!r}. They are kept with each write of scores; "
-                "`gtc runs` lists the writes."
-            )
-        return movers.from_fields(record)
+        """Returns what moved in the last write of a property, by one job or any: as `Run.movers`.
+
+        `node_name` is a node property to add as a column, for nodes whose keys say little.
+        """
+        stored = meant_by(self._connection, name, players)
+        node_name = None if node_name is None else NAME.checked("node_name", node_name)
+        return movers.last_moves(self._connection, stored, job, node_name)
 
     def runs(
         self, *, job: str | None = None, property: str | None = None, limit: int | None = None
     ) -> pd.DataFrame:
-        """The run records, newest first: a row for each property that a run wrote."""
+        """Returns the run records, newest first: a row for each property that a run wrote."""
         limit = None if limit is None else COUNT.checked("limit", limit)
         return records.read_runs(self._connection, job, property, limit)
 
     def problems(self, *, job: str | None = None) -> list[str]:
-        """A sentence for each named job that is failing or overdue; empty if all is well."""
+        """Returns a sentence for each named job that is failing or overdue; none if all is well."""
         return records.problems(self._connection, job)
 
     def clear(

@@ -41,9 +41,11 @@ def explain(
 ) -> Explanation:
     """Show from which nodes one node earns its score, and who could stand in for it.
 
+    Returns an `Explanation`.
+
     graph: as for `centrality`.
     game: one of {explainable}.
-    node: the node to explain.
+    node: the node, or the relationship, to explain. In control, an owner or a company.
 
     Options, as for `centrality`:
     {options}

@@ -80,6 +80,10 @@ class GroupKeywords(GameKeywords, total=False):
     include: "Iterable[Any] | None"
 
 
+class ReportKeywords(MeasureKeywords, GroupKeywords, total=False):
+    pass
+
+
 class SelectionKeywords(TypedDict, total=False):
     labels: "Names | None"
     types: "Names | None"
@@ -126,6 +130,10 @@ class WriteKeywords(TypedDict, total=False):
 
 
 class PullKeywords(MeasureKeywords, CypherKeywords, SelectionKeywords, total=False):
+    pass
+
+
+class ReportPullKeywords(ReportKeywords, CypherKeywords, SelectionKeywords, total=False):
     pass
 
 

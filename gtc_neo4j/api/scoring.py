@@ -1,13 +1,13 @@
 """Scoring a graph that is in memory."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
 from gtc_neo4j.analysis.measure import GameName
 from gtc_neo4j.analysis.result import Estimate, Result
 from gtc_neo4j.api import asking
 from gtc_neo4j.api.documenting import documented
-from gtc_neo4j.api.keywords import GameKeywords, GraphLike, MeasureKeywords
+from gtc_neo4j.api.keywords import GameKeywords, GraphLike, MeasureKeywords, ReportKeywords
 from gtc_neo4j.files.text import FilePath
 from gtc_neo4j.jobs.sources import InMemory
 
@@ -15,6 +15,8 @@ from gtc_neo4j.jobs.sources import InMemory
 @documented
 def centrality(graph: GraphLike, game: GameName, **options: Unpack[MeasureKeywords]) -> Result:
     """Score every node by what it adds, on average, to the groups that it could join.
+
+    Returns a `Result`, whose `scores` are a Series by node, or by relationship.
 
     graph: a `Graph`; a networkx or igraph graph; a scipy sparse matrix; or a pandas edge list
         with source and target columns.
@@ -38,7 +40,7 @@ def centrality(graph: GraphLike, game: GameName, **options: Unpack[MeasureKeywor
 
 @documented
 def estimate(graph: GraphLike, game: GameName, **options: Unpack[MeasureKeywords]) -> Estimate:
-    """The time and memory that `centrality` would take, from a trial of a second or so.
+    """Returns an `Estimate` of the time and memory that `centrality` takes, from a short trial.
 
     graph: as for `centrality`.
     game: a function of a frozenset of nodes, or one of these names:
@@ -58,12 +60,13 @@ def estimate(graph: GraphLike, game: GameName, **options: Unpack[MeasureKeywords
 def group_worth(
     graph: GraphLike, game: GameName, group: Iterable[Any], **options: Unpack[GameKeywords]
 ) -> float:
-    """What one group of nodes is worth in a game.
+    """Returns what one group is worth in a game, as a float.
 
     graph: as for `centrality`.
     game: a function of a frozenset of nodes, or one of these names:
     {games}
-    group: its members. Only path-betweenness minds their order.
+    group: its members; a relationship is (source, target) or (source, target, key). Only
+        path-betweenness minds their order.
 
     Options:
     {options}
@@ -83,7 +86,9 @@ def save_report(
     *,
     size: int | None = None,
     resilience: bool = False,
-    **options: Unpack[MeasureKeywords],
+    position: str | Sequence[str] | None = None,
+    name: str | None = None,
+    **options: Unpack[ReportKeywords],
 ) -> Result:
     """Write an HTML page on who matters, compared with the classic measure. Returns the scores.
 
@@ -91,11 +96,15 @@ def save_report(
     path: the page to write, which ends in .html.
     size=None: the members of the best group; 0 for none. Default: up to 20.
     resilience=False: add the failure experiment.
+    position=None: for a map, two node properties such as ("longitude", "latitude"); or one that
+        holds a point.
+    name=None: the node property to show nodes under. Default: name or title.
 
-    Options, as for `centrality`. Under any value, communities colour the network:
+    Options, as for `centrality` and `best_group`. Under any value, communities colour the network:
     {options}
 
     Example:
         save_report(graph, "betweenness", "page.html", community="team")
     """
-    return asking.save_report(InMemory(graph), game, path, size, resilience, options)
+    page = asking.Page(path, size, resilience, position)
+    return asking.save_report(InMemory(graph).showing(name), game, page, options)

@@ -13,6 +13,7 @@ from gtc_neo4j.options import (
     NOT_FOR_ONE_GROUP,
     ConnectionOptions,
     FileOptions,
+    GroupOptions,
     MeasureOptions,
     Outputs,
     Selection,
@@ -34,6 +35,7 @@ def run(
         typer.Option(min=1, metavar="N", help="Rows to print. Default: 10 of a table, else all."),
     ] = None,
     node_property: render.NodeProperties = None,
+    name: render.Name = None,
     estimate: Annotated[
         bool, typer.Option("--estimate", help="Only estimate time and memory; score nothing.")
     ] = False,
@@ -58,7 +60,7 @@ def run(
         if not options.get("method", "").startswith("mcnet"):
             raise InputError("--export-rules needs path-betweenness with --method mcnet.")
         check_writable(export_rules)
-    with asking.opened(file, options) as source:
+    with asking.opened(file, options, name) as source:
         if estimate:
             _show_estimate(asking.estimate(source, game, options), format, output)
             return
@@ -101,7 +103,7 @@ def _show_estimate(estimate: "gtc.Estimate", format: str, output: str | None) ->
     )
 
 
-@command(MeasureOptions, Selection, ConnectionOptions, FileOptions)
+@command(MeasureOptions, GroupOptions, Selection, ConnectionOptions, FileOptions, without=("size",))
 def report(
     game: Game,
     output: Annotated[str, typer.Option(metavar="FILE", help="The page to write.")] = "report.html",
@@ -115,6 +117,14 @@ def report(
             min=0, metavar="N", help="Members of the best group; 0 for none. Default: 20."
         ),
     ] = None,
+    position: Annotated[
+        str | None,
+        typer.Option(metavar="X,Y", help="For a map: two node properties, or one with a point."),
+    ] = None,
+    name: render.Name = None,
+    changes: Annotated[
+        str | None, typer.Option(metavar="PROPERTY", help="Add what moved in its last writes.")
+    ] = None,
     **options: Any,
 ) -> None:
     """Write an HTML page on who matters, compared with the classic measure.
@@ -123,13 +133,16 @@ def report(
 
     \b
     gtc report betweenness --label Person --key name --output page.html
-    gtc report degree --label Person --community team
+    gtc report degree --label Person --community team --changes influence
+    gtc report fragmentation --label Station --position longitude,latitude
     """
     from gtc_neo4j.api import asking
 
     refuse_overwriting([output], inputs_of(file, options))
-    with asking.opened(file, options) as source:
-        result = asking.save_report(source, game, output, size, resilience, options)
+    axes = None if position is None else [each.strip() for each in position.split(",")]
+    with asking.opened(file, options, name) as source:
+        page = asking.Page(output, size, resilience, axes, changes)
+        result = asking.save_report(source, game, page, options)
     render.summarize(result)
     say(f"Saved {output}.")
 
@@ -163,6 +176,7 @@ def worth(
         typer.Argument(metavar="NODE...", help="The group: ids, values of --key, or 'A -> B'."),
     ],
     file: File = None,
+    name: render.Name = None,
     **options: Any,
 ) -> None:
     """Print what one group is worth in a game. What that means goes to standard error.
@@ -173,7 +187,7 @@ def worth(
     """
     from gtc_neo4j.api import asking
 
-    with asking.opened(file, options) as source:
+    with asking.opened(file, options, name) as source:
         found = asking.group_worth(source, game, members, options)
     typer.echo(f"{found.amount:.12g}")
     if meaning := found.meaning():

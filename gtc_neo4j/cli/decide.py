@@ -37,6 +37,7 @@ def select(
     output: render.Output = None,
     format: render.Format = "table",
     node_property: render.NodeProperties = None,
+    name: render.Name = None,
     **options: Any,
 ) -> None:
     """Find the group that is worth most together, or the best cut. Nothing is ever deleted.
@@ -55,7 +56,7 @@ def select(
     refuse_overwriting([output], inputs_of(file, options))
     if output:
         output_format(output)
-    with asking.opened(file, options) as source:
+    with asking.opened(file, options, name) as source:
         done = asking.best_group(source, game, options, shown := node_property or [])
         render.summarize(group := done.result)
         say(verdict(group, options))
@@ -108,6 +109,7 @@ def explain(
         int | None,
         typer.Option(min=1, metavar="N", help="Rows to print. Default: 10 of a table, else all."),
     ] = None,
+    name: render.Name = None,
     **options: Any,
 ) -> None:
     """Show from which nodes a node earns its score, and who could stand in for it.
@@ -118,12 +120,10 @@ def explain(
     gtc explain degree Eve --label Person --key name
     gtc explain betweenness 42 --file edges.csv
     """
-    import pandas as pd
 
     from gtc_neo4j.api import asking
-    from gtc_neo4j.api.asking import written
 
-    with asking.opened(file, options) as source:
+    with asking.opened(file, options, name) as source:
         why = asking.explain(source, game, node, options)
         render.summarize(why)
         score = f"{why.score:.6g}" if why.exact else f"about {_rounded(why.score, why.stderr)}"
@@ -133,7 +133,15 @@ def explain(
             say(f"{counted(len(why.sources), 'owner')} can have a say in {node}.")
         if format == "table":
             _show_tables(why, limit or 10, source)
-            return
+        else:
+            render.show(_as_rows(why, limit, source), format)
+
+
+def _as_rows(why: "Explanation", limit: int | None, source: "Source") -> "pd.DataFrame":
+    import pandas as pd
+
+    from gtc_neo4j.api.asking import written
+
     parts = {
         "source": why.sources,
         "community": why.community_sources,
@@ -142,18 +150,24 @@ def explain(
     rows = [
         (
             kind,
-            written(name[0], name[1], None, name[2]) if isinstance(name, tuple) else name,
+            written(who[0], who[1], None, who[2]) if isinstance(who, tuple) else who,
             amount,
         )
         for kind, part in parts.items()
         if part is not None
-        for name, amount in part.iloc[:limit].items()
+        for who, amount in part.iloc[:limit].items()
     ]
     table = pd.DataFrame(rows, columns=["kind", "name", "amount"])
     if why.chains is not None:
         chains = _chains(why, limit, source)
-        table["chain"] = [chains.get(name) if kind == "source" else None for kind, name, _ in rows]
-    render.show(table if why.exact else table.assign(exact=False), format)
+        table["chain"] = [chains.get(who) if kind == "source" else None for kind, who, _ in rows]
+    if source.caption:
+        nodes = [who for kind, who, _ in rows if kind != "community"]
+        names = source.graph.captions(nodes)
+        table["shown_as"] = [
+            None if kind == "community" else names.get(who) for kind, who, _ in rows
+        ]
+    return table if why.exact else table.assign(exact=False)
 
 
 def _show_tables(why: "Explanation", limit: int, source: "Source") -> None:
@@ -175,7 +189,7 @@ def _show_tables(why: "Explanation", limit: int, source: "Source") -> None:
 def _chains(why: "Explanation", limit: int | None, source: "Source") -> dict[Any, str]:
     assert why.chains is not None
     chains = why.chains.iloc[:limit]
-    names = source.captions(list({node for chain in chains for node in chain}))
+    names = source.graph.captions(list({node for chain in chains for node in chain}))
     return {
         end: " -> ".join(str(names.get(node, node)) for node in chain)
         for end, chain in chains.items()

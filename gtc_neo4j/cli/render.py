@@ -28,6 +28,12 @@ NodeProperties = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME", help="Add this node property as a column. Repeatable."),
 ]
+Name = Annotated[
+    str | None,
+    typer.Option(
+        "--name", metavar="PROPERTY", help="Show nodes under this. Default: name or title."
+    ),
+]
 Limit = Annotated[int, typer.Option(min=1, metavar="N", help="Rows to show.")]
 _MOST_LISTED = 3  # of a list in a cell; CSV and JSON give all
 
@@ -89,6 +95,8 @@ def with_properties(
             places = source.graph.players.find(table.index.get_level_values(end))
             column = prefix + name + " (property)" * (prefix + name in taken)
             table[column] = pd.Series(source.graph.node_column(name)[places], table.index)
+    if source.caption:
+        table = named(table.reset_index(), source).set_index(list(table.index.names))
     return table if exact else table.assign(exact=False)
 
 
@@ -102,8 +110,8 @@ def named(table: "pd.DataFrame", source: "Source") -> "pd.DataFrame":
     table = table.copy()
     for end, prefix in _ends(table.columns).items():
         nodes = [node for node in table[end].tolist() if not isinstance(node, Remark)]
-        if f"{prefix}name" not in table and (names := source.captions(nodes)):
-            place = list(table).index(end) + 1 if prefix else 2
+        if f"{prefix}name" not in table and (names := source.graph.captions(nodes)):
+            place = list(table).index(end) + 1 if prefix or source.caption else 2
             table.insert(place, f"{prefix}name", [names.get(node) for node in table[end]])
     return table
 

@@ -97,6 +97,10 @@ def changes(
     name: Property,
     job: Annotated[str | None, typer.Option(help="Only this job's writes.")] = None,
     players: Players = None,
+    node_name: Annotated[
+        str | None, typer.Option("--name", metavar="PROPERTY", help="Show nodes under this too.")
+    ] = None,
+    limit: Annotated[int | None, typer.Option(min=1, metavar="N", help="Rows to show.")] = None,
     format: render.Format = "table",
     **options: Any,
 ) -> None:
@@ -106,7 +110,8 @@ def changes(
     gtc changes owen
     """
     with connect(options) as database:
-        table = database.changes(name, job=job, players=players).reset_index()
+        table = database.changes(name, job=job, players=players, node_name=node_name).reset_index()
+    table = table[:limit]
     if format != "table":
         render.show(table, format)
     elif table.empty:

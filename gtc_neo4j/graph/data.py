@@ -1,6 +1,6 @@
 """An immutable graph: its nodes, its edges as they arrived, and their properties."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -57,8 +57,11 @@ class Origin:
     dangling: int = 0
     strengths: tuple[str, ...] = ()  # relationship properties that are known not to be distances
     notes: tuple[str, ...] = ()
-    # The nodes that are shown under a name, if their own columns do not tell.
+    caption: str | None = None  # the node property to show nodes under, if the user named one
+    # Where the nodes' own columns do not tell: those that are shown under a name, and the names
+    # of some nodes.
     called: Callable[[str], list[Any]] | None = None
+    captions_of: Callable[[Sequence[Any]], Mapping[Any, str]] | None = None
 
 
 class GraphData:
@@ -94,10 +97,7 @@ class GraphData:
         self.node_columns = dict(node_columns)
         self.memberships = memberships
         self.origin = origin or Origin()
-        called = self.origin.called or partial(_called, nodes, self.caption_column())
-        captions = self.caption_column()
-        shown = [] if captions is None else list(filter(None, captions[:10_000].tolist()))
-        self.players = Players(nodes, self.origin.unknown_node_hint, called, shown)
+        self.players = self._named_players()
         self._kept = sources != targets
         self.sources = sources[self._kept].astype(np.uint32, copy=False)
         self.targets = targets[self._kept].astype(np.uint32, copy=False)
@@ -105,6 +105,20 @@ class GraphData:
         self._rows, self.demands = (rows or Rows())[self._kept], demands or {}
         if self._rows.types is not None:
             self.edge_columns.setdefault(TYPE, self._rows.types)
+
+    def _named_players(self) -> Players:
+        captions = self.caption_column()
+        called = self.origin.called or partial(_called, self.nodes, captions)
+        shown = [] if captions is None else list(filter(None, captions[:10_000].tolist()))
+        return Players(self.nodes, self.origin.unknown_node_hint, called, shown)
+
+    def named_by(self, caption: str) -> "GraphData":
+        """With its nodes shown under this property."""
+        other = copy(self)
+        other.origin = replace(self.origin, caption=caption, called=None, captions_of=None)
+        other.players = other._named_players()
+        vars(other).pop("relationships", None)
+        return other
 
     @cached_property
     def relationships(self) -> Relationships:
@@ -153,6 +167,8 @@ class GraphData:
 
     def caption_column(self) -> Column | None:
         """The names to show beside ids that say little."""
+        if self.origin.caption:
+            return self.node_column(self.origin.caption)
         by_name = {str(name).lower(): each for name, each in self.node_columns.items()}
         return next((by_name[name] for name in ("name", "title", "label") if name in by_name), None)
 
@@ -164,10 +180,24 @@ class GraphData:
             "dangling": self.origin.dangling,
         }
 
-    def shown_node(self, position: int) -> str:
-        captions = self.caption_column()
-        caption = None if captions is None else captions[position]
-        return str(self.nodes[position] if caption is None else caption)
+    def captions(self, nodes: Sequence[Any]) -> dict[Any, str]:
+        """For those of these nodes that have a name beside their id."""
+        names: Mapping[Any, Any] = {}
+        if self.origin.captions_of:
+            names = self.origin.captions_of(nodes)
+        elif (column := self.caption_column()) is not None:
+            found = zip(nodes, self.players.find(nodes).tolist(), strict=True)
+            names = {node: column[place] for node, place in found if place >= 0}
+        return {
+            node: str(name)
+            for node, name in names.items()
+            if name is not None and str(name) != str(node)
+        }
+
+    def shown_names(self, positions: Sequence[int]) -> list[str]:
+        nodes = self.nodes[list(positions)].tolist()
+        names = self.captions(nodes)
+        return [names.get(node, str(node)) for node in nodes]
 
     def describe_node(self, position: int) -> str:
         return f"node {columns.plain(self.nodes[position])!r}{self.origin.node_place(position)}"

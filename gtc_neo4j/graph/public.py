@@ -1,5 +1,6 @@
 """`Graph`, the small part that users see of a graph's data."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import networkx as nx
@@ -10,6 +11,7 @@ from gtc_neo4j.graph.data import GraphData
 from gtc_neo4j.graph.foreign import foreign_tables
 from gtc_neo4j.graph.headers import need_column
 from gtc_neo4j.graph.tables import GraphTables
+from gtc_neo4j.kernels.support.arrays import Column
 
 
 class Graph:
@@ -24,7 +26,7 @@ class Graph:
 
     @classmethod
     def from_networkx(cls, graph: "nx.Graph[Any]", *, orientation: str | None = None) -> "Graph":
-        """Copy a networkx graph of any class.
+        """Returns a copy of a networkx graph of any class.
 
         orientation: undirected, natural or reverse. Default: the graph's own.
         """
@@ -42,7 +44,7 @@ class Graph:
         id_column: str | None = None,
         bipartite: bool = False,
     ) -> "Graph":
-        """Build a graph from a table of edges and an optional table of nodes.
+        """Returns the graph of a table of edges and an optional table of nodes.
 
         orientation: undirected (the default), natural or reverse.
         source_column, target_column, id_column: only for names other than source, target and id.
@@ -78,6 +80,35 @@ class Graph:
         """A copy of the node table."""
         return pd.DataFrame(self._data.node_columns, index=self.nodes, copy=True)
 
+    @property
+    def edges(self) -> pd.DataFrame:
+        """A row for each relationship, without self-loops: source, target and its properties."""
+        data, links = self._data, self._data.relationships
+        ends = {"source": self.nodes[links.sources], "target": self.nodes[links.targets]}
+        own = {
+            f"{name} (property)" if name in ends else name: column[links.rows]
+            for name, column in data.edge_columns.items()
+        }
+        return pd.DataFrame(ends | own, copy=True)
+
+    def to_networkx(self) -> "nx.Graph[Any]":
+        """Returns a copy with all properties, and the directions that the games follow.
+
+        It is a multigraph if there are parallel relationships.
+        """
+        data, links = self._data, self._data.relationships
+        keys = links.keys.get_level_values(2)
+        is_multi = bool(links.ranks.any() or (keys != 0).any())
+        kinds = ((nx.Graph, nx.DiGraph), (nx.MultiGraph, nx.MultiDiGraph))
+        graph: nx.Graph[Any] = kinds[is_multi][self.directed]()
+        graph.add_nodes_from(
+            zip(self.nodes.tolist(), _rows(data.node_columns, len(self)), strict=True)
+        )
+        parts: list[Any] = [self.nodes[end].tolist() for end in data.ends()]
+        parts += [keys[links.of_row].tolist()] * is_multi
+        graph.add_edges_from(zip(*parts, _rows(data.edge_columns, len(data.sources)), strict=True))
+        return graph
+
     def __len__(self) -> int:
         return len(self._data)
 
@@ -86,6 +117,13 @@ class Graph:
             f"<Graph: {len(self):,} nodes, {len(self._data.sources):,} relationships, "
             f"{self.orientation}>"
         )
+
+
+def _rows(columns: Mapping[str, Column], count: int) -> Iterator[dict[str, Any]]:
+    """Without the missing values."""
+    cells = {name: column.tolist() for name, column in columns.items()}
+    for row in range(count):
+        yield {name: each[row] for name, each in cells.items() if each[row] is not None}
 
 
 def data_of(graph: object) -> GraphData:

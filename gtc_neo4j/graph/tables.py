@@ -1,5 +1,6 @@
 """An edge list and a node table, as files and DataFrames hold them."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -163,6 +164,18 @@ class GraphTables:
             origin=tables.origin,
             rows=replace(tables.rows, types=types),
         )
+
+    def with_integer_ids(self) -> "GraphTables":
+        """007 is refused, since it could be another node than 7."""
+        texts = list(map(str, self.nodes))
+        if odd := [text for text in texts if not re.fullmatch(r"0|-?[1-9][0-9]{0,99}", text)]:
+            raise InputError(
+                f"{len(odd):,} of the ids are no plain whole numbers, such as {odd[0]!r:.60}. "
+                "Correct them, or leave out integer_ids."
+            )
+        if (nodes := columns.as_index(list(map(int, texts)))).has_duplicates:
+            raise InputError("Some ids are there both as text and as numbers. Store them one way.")
+        return replace(self, nodes=nodes)
 
     def with_return_arcs(self) -> "GraphTables":
         if self.two_way is None:

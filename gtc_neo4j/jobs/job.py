@@ -91,6 +91,7 @@ class Job:
     tasks: tuple[Task, ...]
     writing: WriteOptions
     shown_properties: tuple[str, ...] = ()  # pulled only to stand beside the scores
+    caption: str | None = None  # the node property to show nodes under
     narrowed: Selection | None = None  # to the nodes with some keys, which are pulled alone
     identity: Any = None  # what makes two unnamed runs the same job, if not their filters on nodes
 
@@ -129,11 +130,16 @@ class Job:
     def wanted(self, extras: Mapping[Entity, Mapping[str, str]] | None = None) -> Wanted:
         inputs = [task.analysis.inputs for task in self.tasks]
         return Wanted(
-            [*(name for each in inputs for name in each.node_properties), *self.shown_properties],
+            [
+                *(name for each in inputs for name in each.node_properties),
+                *self.shown_properties,
+                *filter(None, [self.caption]),
+            ],
             [name for each in inputs for name in each.relationship_properties],
             extras or {},
             relationships=self.narrowed is None,
             captions=True,
+            caption=self.caption,
             types=any(each.players == RELATIONSHIPS for each in inputs),
             weights=[name for each in inputs for name in each.weights],
             queries=[query for each in inputs for query in each.queries],

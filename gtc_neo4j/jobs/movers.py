@@ -1,19 +1,26 @@
 """What a write changed: the largest moves, and who entered or left the top."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gtc_neo4j.analysis.ranks import ranks
+from gtc_neo4j.analysis.history import Write
+from gtc_neo4j.analysis.ranks import Z, ranks
 from gtc_neo4j.analysis.result import Result
+from gtc_neo4j.database.connection import Connection
+from gtc_neo4j.database.entities import Property
+from gtc_neo4j.database.pull.scores import names_by_key
+from gtc_neo4j.database.write import records
 from gtc_neo4j.database.write.stored import Stored
+from gtc_neo4j.errors import InputError
 from gtc_neo4j.graph import columns
 from gtc_neo4j.graph.relationships import LEVELS, written
 
 TOP, LARGEST = 10, 20
-_Z = 1.96
+_RECALLED = 12  # writes
 _TYPES = {
     "before": "float64",
     "after": "float64",
@@ -54,7 +61,7 @@ def movers_of(
     moves = (table["after"] - table["before"]).abs()
     stderr = np.zeros(len(new)) if result.stderr is None else result.stderr.to_numpy()
     old_stderr = stderr if errors is None else np.where(errors.own, errors.numbers, stderr)
-    chance = np.append(_Z * np.hypot(stderr, old_stderr), lacking)
+    chance = np.append(Z * np.hypot(stderr, old_stderr), lacking)
     table["within_error"] = (moves <= chance) & (chance > 0)
     largest = moves[: len(new)][scores.own & scores.differs_from(new)].nlargest(LARGEST).index
     # Many can tie for the top, so these are bounded too.
@@ -106,6 +113,44 @@ def from_fields(record: Mapping[str, Any]) -> pd.DataFrame:
     for name in ("rank_before", "rank_after"):
         table[name] = table[name].mask(table[name] == 0)
     return _typed(table)
+
+
+def last_writes(connection: Connection, stored: Property, job: str | None = None) -> list[Write]:
+    """Newest first, and all by the job that wrote last."""
+    newest = _with_movers(records.last_write(connection, stored, job), stored)
+    return [
+        Write(
+            record["finished"].to_native(),
+            record["job"],
+            pd.Series(record["leader_scores"], _keys_in(record, "leader"), dtype=float),
+            from_fields(record),
+        )
+        for record in records.last_writes(connection, stored, newest["job"], _RECALLED)
+        if "movers" in record
+    ]
+
+
+def last_moves(
+    connection: Connection, stored: Property, job: str | None, node_name: str | None
+) -> pd.DataFrame:
+    """`node_name` is a node property, which is added for each node or end."""
+    record = _with_movers(records.last_write(connection, stored, job), stored)
+    table, selection = from_fields(record), json.loads(record.get("selection", "{}"))
+    for place, level in enumerate(table.index.names[:2] if node_name else ()):
+        keys, labels = table.index.get_level_values(place).tolist(), selection.get("labels", ())
+        names = names_by_key(connection, labels, selection.get("key"), keys, str(node_name))
+        column = "name" if level == "node" else f"{level}_name"
+        table.insert(place, column, [names.get(str(key)) for key in keys])
+    return table
+
+
+def _with_movers(record: dict[str, Any], stored: Property) -> dict[str, Any]:
+    if "movers" not in record:
+        raise InputError(
+            f"No moves are on record for {stored.name!r}. They are kept with each write of scores; "
+            "`gtc runs` lists the writes."
+        )
+    return record
 
 
 def _key_fields(keys: "pd.Index[Any]", role: str) -> dict[str, list[Any]]:

@@ -25,6 +25,11 @@ class Done(Generic[Outcome]):
     batched: bool = False
     _movers: pd.DataFrame | None = field(default=None, repr=False)
 
+    def _repr_html_(self) -> str | None:
+        shown = getattr(self.result, "_repr_html_", None)
+        write = f"<p>Written: {self.written:,}; changed: {self.changed:,}.</p>" * bool(self.id)
+        return None if shown is None else f"{shown()}{write}"
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Run(Done[Result]):

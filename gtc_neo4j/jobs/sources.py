@@ -5,18 +5,21 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from gtc_neo4j.analysis.base import Analysis, Outcome
+from gtc_neo4j.analysis.history import Write
 from gtc_neo4j.database.connection import Connection
-from gtc_neo4j.database.pull import scores
+from gtc_neo4j.database.entities import ENTITIES, Property
+from gtc_neo4j.errors import InputError
 from gtc_neo4j.files.graphs import read_tables
 from gtc_neo4j.graph.data import GraphData
 from gtc_neo4j.graph.public import data_of
 from gtc_neo4j.jobs.job import Job, Task
+from gtc_neo4j.jobs.movers import last_writes
 from gtc_neo4j.jobs.outcome import Done
 from gtc_neo4j.jobs.runner import Runner
-from gtc_neo4j.options import FileOptions, Outputs, Selection, WriteOptions
+from gtc_neo4j.options import NAME, FileOptions, Outputs, Selection, WriteOptions
 
 Options = Mapping[str, Any]
 
@@ -26,6 +29,7 @@ class Source(ABC):
 
     takes: Collection[str] = ()  # the options that it uses itself
     as_text = False  # whether its user names nodes as on a command line
+    caption: str | None = None  # the node property that its user wants nodes shown under
     name: str
     graph: GraphData
 
@@ -38,9 +42,13 @@ class Source(ABC):
     @abstractmethod
     def has_communities(self, options: Options) -> bool: ...
 
-    @abstractmethod
-    def captions(self, nodes: Sequence[Any]) -> Mapping[Any, str]:
-        """Names for nodes whose ids say little."""
+    def showing(self, caption: str | None) -> Self:
+        self.caption = None if caption is None else NAME.checked("name", caption)
+        return self
+
+    def history(self, name: str, players: str) -> list[Write]:
+        """The last writes of a stored property, newest first."""
+        raise InputError("What moved is on record in a database, so it cannot be shown here.")
 
 
 class InMemory(Source):
@@ -56,18 +64,14 @@ class InMemory(Source):
     def answer(
         self, analysis: Analysis[Outcome], options: Options, shown: Sequence[str] = ()
     ) -> Done[Outcome]:
+        if self.caption:
+            self.graph = self.graph.named_by(self.caption)
         for name in shown:  # before the computation, which may be long
             self.graph.node_column(name)
         return Done(result=analysis.compute_stoppably(self.graph), timings={})
 
     def has_communities(self, options: Options) -> bool:
         return self.graph.memberships is not None
-
-    def captions(self, nodes: Sequence[Any]) -> Mapping[Any, str]:
-        if (column := self.graph.caption_column()) is None:
-            return {}
-        names = zip(nodes, column[self.graph.players.find(nodes)], strict=True)
-        return {node: str(each) for node, each in names if each not in (None, node)}
 
 
 class InFiles(InMemory):
@@ -95,7 +99,8 @@ class InDatabase(Source):
         self, analysis: Analysis[Outcome], options: Options, shown: Sequence[str] = ()
     ) -> Done[Outcome]:
         tasks = (Task.of(analysis, Outputs.pick(options)),)
-        return self.run(Job(Selection.pick(options), tasks, WriteOptions.pick(options), (*shown,)))
+        selection, writing = Selection.pick(options), WriteOptions.pick(options)
+        return self.run(Job(selection, tasks, writing, (*shown,), self.caption))
 
     def run(self, job: Job) -> Done[Any]:
         """A job of one task, whether or not anything has changed."""
@@ -103,12 +108,12 @@ class InDatabase(Source):
         (done,) = runner.run()
         assert done is not None
         assert runner.graph is not None
-        self.graph, self._has_keys = runner.graph, bool(job.selection.key)
+        self.graph = runner.graph
         self.name = ", ".join(job.selection.labels) or "Neo4j"
         return done
 
     def has_communities(self, options: Options) -> bool:
         return Selection.pick(options).has_communities
 
-    def captions(self, nodes: Sequence[Any]) -> Mapping[Any, str]:
-        return {} if self._has_keys else scores.captions(self.connect(), nodes)
+    def history(self, name: str, players: str) -> list[Write]:
+        return last_writes(self.connect(), Property(name, ENTITIES[players]))

@@ -28,7 +28,7 @@ class MCNet:
 
     @classmethod
     def parse(cls, text: str) -> "MCNet":
-        """Read rules from text, one a line. `str` gives such text back."""
+        """Returns the rules in a text, one a line. `str` gives such text back."""
         if not isinstance(text, str):
             raise InputError(f"Rules are parsed from text, not from a {type(text).__name__}.")
         return cls(parse_rules(text))
@@ -44,7 +44,7 @@ class MCNet:
         return list(dict.fromkeys(player for atom in atoms for player in atom.players))
 
     def worth(self, sequence: Iterable[str]) -> float:
-        """What the players are worth when they arrive in this order."""
+        """Returns what the players are worth when they arrive in this order."""
         arrivals = [str(player) for player in sequence]
         if isinstance(sequence, Set) and len(arrivals) > 1 and (atom := self._ordered_atom()):
             raise InputError(f"{atom!s:.60} minds the order, and a set has none. Give a list.")
@@ -54,7 +54,7 @@ class MCNet:
         return math.fsum(worth for formula, worth in self._rules if formula._holds(position))
 
     def values(self, value: str = NOWAK_RADZIK.name) -> "pd.Series[float]":
-        """Each player's value, exactly.
+        """Returns each player's exact value, as a Series.
 
         nowak-radzik and sanchez-bergantinos suit every net; shapley, banzhaf and binomial:p suit
         those in which order plays no part.

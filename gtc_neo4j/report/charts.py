@@ -7,16 +7,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
-import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from gtc_neo4j.graph.arcs import tails_of
-from gtc_neo4j.kernels.support.arrays import Arcs, Floats, Ints
+from gtc_neo4j.kernels.support.arrays import Floats
 
 BLUE, ORANGE, GREY = "#2563a8", "#c8551b", "#a9b1bb"
 # Enough for each of the leading nodes to be in a different community.
@@ -25,7 +22,7 @@ PALETTE = (
     *("#ee7733", "#332288", "#44aa99", "#8c510a", "#bb88ee", "#ffaabb"),
     *("#99dd55", "#222222", "#bb1111"),
 )
-MOST_DRAWN = 300
+ARROW = " → "
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "gtc",
@@ -54,9 +51,12 @@ def _svg(width: float, height: float, draw: Callable[..., None], panels: int = 1
     return text.getvalue()[text.getvalue().index("<svg") :]
 
 
-def short(name: str) -> str:
+def short(name: str, most: int = 26) -> str:
+    """A relationship keeps some of each end."""
+    if len(name) > most and name.count(ARROW) == 1:
+        return ARROW.join(short(end, most * 3 // 5) for end in name.split(ARROW))
     printable = "".join(each if each.isprintable() else " " for each in name)
-    return printable if len(printable) <= 26 else printable[:25] + "…"
+    return printable if len(printable) <= most else printable[: most - 1] + "…"
 
 
 def top_scores(names: Sequence[str], scores: Floats, errors: Floats | None) -> str:
@@ -101,55 +101,29 @@ def worth_by_size(curves: Mapping[str, Floats]) -> str:
     return _svg(4.6, 4.4, draw)
 
 
-def drawn_nodes(arcs: Arcs, by_rank: Ints) -> Ints:
-    """All nodes of a small graph; else the top ones, each with its best-ranked neighbours."""
-    if len(by_rank) <= MOST_DRAWN:
-        return by_rank
-    place, chosen = np.argsort(by_rank), [by_rank[:15]]
-    for v in chosen[0]:
-        neighbours = arcs.heads[arcs.starts[v] : arcs.starts[v + 1]]
-        chosen.append(neighbours[np.argsort(place[neighbours])[: MOST_DRAWN // 15 - 1]])
-    return np.take(by_rank, np.unique(place[np.concatenate(chosen)]))
-
-
-def network(arcs: Arcs, scores: Floats, colours: Sequence[str], names: Sequence[str]) -> str:
-    """Nodes are numbered by rank, and `names` label the first few."""
-    edges = np.column_stack((tails_of(arcs), arcs.heads))
-    edges = edges[edges[:, 0] < edges[:, 1]]
-    points = _layout(len(scores), edges)
-    sizes = 14 + 330 * (scores - scores.min()) / (np.ptp(scores) or 1.0)
+def leaders_over_time(scores: pd.DataFrame, labels: Sequence[str]) -> str:
+    """A column for each leader, and a row for each write."""
 
     def draw(axes: Axes) -> None:
-        lines = list(points[edges[:6_000]])
-        axes.add_collection(LineCollection(lines, colors="#ccd2d9", linewidths=0.6, zorder=1))
-        x, y = points[::-1].T
-        axes.scatter(x, y, s=sizes[::-1], c=colours[::-1], edgecolors="white", zorder=2)
-        taken = np.empty((0, 2))
-        for name, point, size in zip(names, points, sizes, strict=False):
-            if not (np.abs(taken - point) < (0.13, 0.035)).all(1).any():
-                taken = np.vstack((taken, point))
-                axes.annotate(
-                    short(name),
-                    tuple(point),
-                    textcoords="offset points",
-                    bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1},
-                    xytext=(0, size**0.5 / 2 + 3),
-                    ha="center",
-                )
-        axes.set(xlim=(-0.06, 1.06), ylim=(-0.04, 1.06))
-        axes.set_axis_off()
+        spots = np.arange(len(scores))
+        lines = [
+            axes.plot(spots, scores.iloc[:, i], color=colour, marker="o", markersize=3)[0]
+            for i, colour in enumerate(PALETTE[: len(labels)])
+        ]
+        ticks = spots[::-1][:: 1 + len(spots) // 4]
+        axes.set_xticks(ticks, [f"{scores.index[i]:%d %b\n%H:%M}" for i in ticks])
+        axes.set(xlabel="write (UTC)", ylabel="score")
+        axes.legend(
+            lines,
+            map(short, labels),
+            frameon=False,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=2,
+            fontsize=8,
+        )
 
-    return _svg(9.6, 6.4, draw)
-
-
-def _layout(count: int, edges: Ints) -> Floats:
-    graph: nx.Graph[int] = nx.empty_graph(count)
-    graph.add_edges_from(edges.tolist())
-    # Unseen ties hold the separate parts together, which would otherwise drift far apart.
-    graph.add_edges_from((0, min(part)) for part in list(nx.connected_components(graph))[1:])
-    placed = nx.spring_layout(graph, seed=0, iterations=250, weight=None)
-    points = np.array([placed[v] for v in range(count)])
-    return (points - points.min(0)) / np.maximum(np.ptp(points, axis=0), 1e-9)  # type: ignore[no-any-return]
+    return _svg(4.6, 4.4, draw)
 
 
 def advantage(rows: pd.DataFrame) -> str:

@@ -74,7 +74,9 @@ def check(graph, game, extra=None, **options):
 
 def test_every_game_has_a_case():
     tested = {game for game, _ in HITS + THRESHOLDS + SAMPLED}
-    assert tested | {"cohesion", "connectivity", "path-betweenness"} == set(GAMES)
+    elsewhere = {"cohesion", "connectivity", "path-betweenness"}
+    elsewhere |= {"traffic", "blocking", "fragmentation", "control"}  # by tests/reference_ends.py
+    assert tested | elsewhere == set(GAMES)
 
 
 @pytest.mark.parametrize(("game", "options"), SAMPLED)

@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
@@ -26,9 +27,8 @@ def browser():
 def report(gtc_cli, browser):
     def open_report(graph, *flags):
         nx.to_pandas_edgelist(graph).to_csv("edges.csv", index=False)
-        pd.DataFrame(list(graph.nodes(data="club")), columns=["id", "club"]).to_csv(
-            "n.csv", index=False
-        )
+        nodes = pd.DataFrame([{"club": None} | data for _, data in graph.nodes(data=True)])
+        nodes.assign(id=list(graph)).to_csv("n.csv", index=False)
         done = gtc_cli("report", *flags, "--file", "edges.csv", "--nodes", "n.csv")
         assert done.returncode == 0, done.stderr
         page, trouble = browser.new_page(offline=True, viewport={"width": 420, "height": 800}), []
@@ -48,7 +48,7 @@ def test_the_page_answers_its_questions(report):
     nx.set_node_attributes(graph, dict.fromkeys(range(1, 9), "</td><b>"), "club")
     page = report(graph, "betweenness", "--value", "owen", "--community", "club", "--resilience")
     expected = gtc.centrality(graph, "betweenness", value="owen", community="club")
-    assert page.locator("#top td.text").all_inner_texts()[:5] == list(
+    assert [name.strip() for name in page.locator("#top td.text").all_inner_texts()[:5]] == list(
         map(str, expected.top(5).index)
     )
     assert page.locator("img, b, script").count() == 0
@@ -159,4 +159,99 @@ def test_leading_nodes_come_with_their_sources_and_substitutes(report):
     _, sources, substitutes = page.locator("#reasons tr").nth(1).locator("td").all_inner_texts()
     assert sources.endswith(f"(0.3333), and {len(why.sources) - 3} more")
     assert substitutes.startswith(f"{why.substitutes.index[0]}, ")
-    assert "worth 34, and no group of its size is worth more than 34" in page.inner_text("body")
+    assert "worth 34, and no group that meets the request is worth more than 34" in page.inner_text(
+        "body"
+    )
+
+
+def test_a_map_draws_every_node_to_scale_under_its_name(report):
+    graph = nx.path_graph(500)
+    for v in range(499):
+        graph.add_node(v, lon=v % 25 / 10, lat=59 + v // 25 / 10, shown=f"{HOSTILE} {v}")
+    page = report(graph, "degree", "--position", "lat,lon", "--name", "shown", "--size", "0")
+    assert "499 of 500 nodes" in page.inner_text("#network figcaption")
+    assert page.locator("img, script").count() == 0
+    assert page.inner_text(".lead").startswith(f"{HOSTILE} ")
+
+    def centre(v):
+        circle = page.locator("#network circle", has_text=re.compile(rf" {v}$"))
+        return np.array([float(circle.get_attribute(axis)) for axis in ("cx", "cy")])
+
+    east, north = centre(10) - centre(0), centre(250) - centre(0)
+    assert (east[1], north[0]) == (0, 0)
+    assert east[0] / -north[1] == pytest.approx(0.5, rel=0.02)  # the cosine of 60°
+
+
+def test_a_cut_is_marked_with_its_sources_and_its_target(report):
+    graph = nx.DiGraph(["ax", "bx", "cx", "xy", "xz", "yt", "zt", "dt"])
+    ends = "--source a --source b --source c --target t --orientation natural"
+    page = report(graph, "blocking", *ends.split(), "--players", "relationships")
+    marks = [page.locator(f"#network .{kind}").count() for kind in ("cut", "source", "target")]
+    assert marks == [2, 3, 1]
+    assert "2 relationships leaves 3 of 3 exposed sources cut off" in page.inner_text(".lead")
+    widths = [
+        float(each.get_attribute("stroke-width")) for each in page.locator(".lines path").all()
+    ]
+    assert (len(widths), min(widths), max(widths)) == (8, 1, 9)
+
+
+def test_a_node_without_relationships_makes_no_headline(report):
+    graph = nx.gnm_random_graph(40, 70, 0, directed=True)
+    graph.add_node("lonely")
+    page = report(graph, "betweenness", "--orientation", "natural", "--size", "0")
+    assert "lonely" not in page.inner_text(".lead") + page.inner_text("#risers")
+
+
+def test_a_move_within_the_errors_is_no_move():
+    scores, classic = pd.Series([3, 2, 1.0]), pd.Series([1, 2, 3.0])
+    assert compare_ranks(scores, classic, 0.1 + 0 * scores)["moved"].tolist() == [2, 0, -2]
+    assert compare_ranks(scores, classic, 1.0 + 0 * scores)["moved"].tolist() == [0, 0, 0]
+
+
+def test_the_default_group_has_no_member_who_lowers_its_worth():
+    gtc.save_report(nx.star_graph(11), "betweenness", "page.html")
+    assert "The best 1 to pick" in Path("page.html").read_text()
+
+
+def test_owners_and_a_budget():
+    graph = nx.DiGraph([(owner, "x", {"share": 30}) for owner in "abc"])
+    costs = {"a": 1, "b": 5, "c": 1}
+    gtc.save_report(graph, "control", "page.html", weight="share", cutoff=50, budget=2, cost=costs)
+    assert "This group costs 2 and is worth <strong>1<" in Path("page.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("position", "message"),
+    [
+        ("club", "must be a point"),
+        (("club", "club"), "must be a number"),
+        ("abc" * 3, "Unknown"),
+        (5, "two node"),
+    ],
+)
+def test_odd_positions_are_named(position, message):
+    with pytest.raises(gtc.InputError, match=message):
+        gtc.save_report(karate(), "degree", "page.html", position=position)
+
+
+def test_points_names_and_moves_from_the_database(neo, gtc_cli):
+    neo.rows(
+        "UNWIND range(0, 4) AS i CREATE (:P {id: i, name: 'N' + i, code: '<i>' + i,"
+        " at: point({longitude: i, latitude: 60 + i % 2})})"
+    )
+    link = "MATCH (a:P {{id: {}}}), (b:P) WHERE b <> a CREATE (a)-[:T]->(b)"
+    for hub in (0, 1):
+        neo.rows("MATCH ()-[r:T]->() DELETE r")
+        neo.rows(link.format(hub))
+        neo.db.run("degree", labels=["P"], key="id", write="s")
+    neo.db.save_report("degree", "page.html", labels=["P"], key="id", position="at", changes="s")
+    page = Path("page.html").read_text()
+    assert "<strong>N1</strong> ranks first" in page
+    assert re.search(r"N0</td><td>2.2</td>\s*<td>0.7</td><td>1 → 2", page)
+    assert 'id="leaders"' in page
+    assert "The layout is made up" not in page
+    assert neo.db.changes("s", node_name="code")["name"].to_dict() == {0: "<i>0", 1: "<i>1"}
+    assert len(neo.db.top("s", limit=None)) == 5
+    for command in ("run degree", "select degree --size 1", "explain degree <i>1"):
+        flags = "--label P --key id --name code --format csv"
+        assert ",<i>1" in gtc_cli(*command.split(), *flags.split(), env=neo.env).stdout

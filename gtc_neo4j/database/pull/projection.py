@@ -44,6 +44,7 @@ class Wanted:
     extras: Mapping[Entity, Mapping[str, str]] = field(default_factory=dict)
     relationships: bool = True
     captions: bool = False  # nodes may be named by theirs, while the connection is open
+    caption: str | None = None  # one of the node properties, to take for those
     types: bool = False  # of the relationships
     weights: Sequence[str] | None = None  # those of the relationship properties, if not all
     queries: Sequence[str] = ()  # for demand
@@ -126,12 +127,15 @@ def _pull(connection: Connection, selection: Selection, wanted: Wanted, hold: Ho
         notes.append(f"{_HOLD_LOST} {cause}")
     keys = _keys(selection.key, node_columns[selection.key], index) if selection.key else index
     called = partial(_called, connection, selection, index, keys)
+    asks = wanted.captions and not wanted.caption
     origin = Origin(
         missing_property_hint=_NOT_PULLED,
         unknown_node_hint=""
         if selection.key
         else f"To name nodes by a property, give {spell('key')}.",
-        called=called if wanted.captions else None,
+        caption=wanted.caption,
+        called=called if asks else None,
+        captions_of=partial(_captions, connection, index, keys) if asks else None,
         dangling=edges.dangling,
         notes=tuple(notes),
         strengths=(SHARED,) if selection.shared_via else (),
@@ -180,6 +184,15 @@ def _called(
     found = scores.called(connection, selection.labels, caption)
     places = ids.get_indexer(pd.Index(found, dtype=object))
     return keys[places[places >= 0]].tolist()
+
+
+def _captions(
+    connection: Connection, ids: "pd.Index[Any]", keys: "pd.Index[Any]", nodes: Sequence[Any]
+) -> dict[Any, str]:
+    places = Players(keys).find(nodes).tolist()
+    by_id = {ids[place]: node for node, place in zip(nodes, places, strict=True) if place >= 0}
+    found = scores.captions(connection, list(by_id), or_id=keys is ids)
+    return {by_id[each]: caption for each, caption in found.items()}
 
 
 def _value_of(connection: Connection, selection: Selection, name: str) -> str:

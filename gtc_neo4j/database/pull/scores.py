@@ -24,7 +24,7 @@ def top(
     stored: Property,
     labels: Sequence[str],
     key: str | None,
-    limit: int,
+    limit: int | None,
     per: str | None,
 ) -> pd.DataFrame:
     """The best of all, or of each value of `per`. One with a list is in several.
@@ -59,7 +59,7 @@ def top(
     WITH n WHERE {score} = {score} AND {is_data("n")} {best}
     RETURN {", ".join(cells.values())}
     """
-    rows = [tuple(row) for row in connection.read(query, limit=limit)]
+    rows = [tuple(row) for row in connection.read(query, limit=limit or 2**31 - 1)]
     if not rows:
         what = (is_node and " or ".join(labels)) or stored.on.noun
         also = f" and a value in {per!r}" if per else ""
@@ -72,10 +72,22 @@ def top(
     return table.drop(columns=shown) if key or table[shown].isna().all(axis=None) else table
 
 
-def captions(connection: Connection, ids: Sequence[Any]) -> dict[str, str]:
-    """Something to call nodes by when there is no key: their name, title or id property."""
-    query = f"{EACH_NODE} AND {_CAPTION} IS NOT NULL RETURN $ids[i], {_CAPTION}"
+def captions(connection: Connection, ids: Sequence[Any], *, or_id: bool) -> dict[str, str]:
+    """Something to call nodes by: their name or title, or else their id property."""
+    caption = _CAPTION if or_id else _CAPTION.replace(", n.id", "")
+    query = f"{EACH_NODE} AND {caption} IS NOT NULL RETURN $ids[i], {caption}"
     return {row[0]: row[1] for row in connection.read(query, ids=list(ids))}
+
+
+def names_by_key(
+    connection: Connection, labels: Sequence[str], key: str | None, keys: Sequence[Any], name: str
+) -> dict[str, str]:
+    """The property `name` of the nodes with these keys, or element ids; by the key as text."""
+    need_known(connection, "property", [name])
+    own = f"toStringOrNull(n.{quote(key)})" if key else "elementId(n)"
+    query = f"MATCH (n{any_of(labels)}) WHERE {own} IN $keys "
+    query += f"RETURN {own}, toStringOrNull(n.{quote(name)})"
+    return {row[0]: row[1] for row in connection.read(query, keys=list(map(str, keys)))}
 
 
 def called(connection: Connection, labels: Sequence[str], caption: str) -> list[str]:

@@ -133,14 +133,21 @@ def _naming(stored: Property) -> dict[str, Any]:
     return {"name": stored.name, "players": stored.on.players}
 
 
-def last_write(connection: Connection, stored: Property, job: str | None) -> dict[str, Any]:
-    """The record of the newest write of a property, by one job or any; empty if there is none."""
+def last_writes(
+    connection: Connection, stored: Property, job: str | None, limit: int
+) -> list[dict[str, Any]]:
+    """The records of the newest writes of a property, by one job or any."""
     query = """
     MATCH (r:GtcRun {property: $name, status: 'done'}) WHERE r.job = coalesce($job, r.job)
       AND coalesce(r.players, 'nodes') = $players
-    RETURN properties(r) ORDER BY r.finished DESC LIMIT 1
+    RETURN properties(r) ORDER BY r.finished DESC LIMIT $limit
     """
-    return next((dict(row[0]) for row in connection.read(query, job=job, **_naming(stored))), {})
+    return [dict(row[0]) for row in connection.read(query, job=job, limit=limit, **_naming(stored))]
+
+
+def last_write(connection: Connection, stored: Property, job: str | None) -> dict[str, Any]:
+    """Empty if there is none."""
+    return next(iter(last_writes(connection, stored, job, 1)), {})
 
 
 def no_longer_written(job: str, stored: Property) -> str:

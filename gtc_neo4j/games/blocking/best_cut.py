@@ -129,7 +129,7 @@ def _point_out_the_rest(
     ways, everyone = cutting.ways, np.append(cutting.included, cutting.allowed)
     if complete.exposed:
         left = int(np.count_nonzero(ways.weights[ways.exposed(everyone)]))
-        path = " -> ".join(map(problem.graph.shown_node, ways.remaining_path(everyone)))
+        path = " -> ".join(problem.graph.shown_names(ways.remaining_path(everyone)))
         problem.warn(
             f"The candidates cannot block everything: without all of them, "
             f"{counted(left, 'source')} would still reach a target, as by {path}. Allow more."

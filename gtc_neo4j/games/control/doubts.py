@@ -21,7 +21,7 @@ def point_out_oddities(problem: Problem, register: Register) -> None:
 
     def say(which: Flags, what: str, *, warn: bool = False) -> None:
         if count := int(which.sum()):
-            names = [problem.graph.shown_node(v) for v in np.flatnonzero(which)[:3].tolist()]
+            names = problem.graph.shown_names(np.flatnonzero(which)[:3].tolist())
             some = f"{count:,} {'company' if count == 1 else 'companies'}"
             some += f" ({listed(names)}{', ...' * (count > len(names))})"
             (problem.warn if warn else problem.notes.append)(what.replace("{}", some))
