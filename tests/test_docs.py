@@ -29,7 +29,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # What differs from one run to the next.
 VARYING = {
-    r"^Compiling kernels.*": "",
+    r"^.*Compiling kernels.*": "",
     r"(\b[A-Z][a-z]{2} )?\d{4}-\d\d-\d\d[ T][\d:.]+(Z|\+00:00| UTC| CES?T)?": "TIME",
     r"(\b\d+\.\d+|…) s\b": "SECONDS",
     r"(?<=seconds=)[\d.e-]+": "SECONDS",

@@ -32,7 +32,7 @@ def test_no_message_below_the_command_line_spells_a_flag_itself():
         if not str(path).startswith(own_flags)
         for text in texts(tree)
         if re.search(r"(?<![\w-])--[a-z]", text)
-        and not re.search(r"`|^ --job $", text)  # within a whole command
+        and not re.search(r"`|^ --(job|players) $", text)  # within a whole command
     ]
     assert spelled == []
 

@@ -57,6 +57,9 @@ def test_mypy_rejects_misspelt_and_mistyped_options(tmp_path):
     assert rejected == {number for number, line in lines if line.endswith("# wrong")}, said
 
 
+CYPHER = {"source_where", "target_where", "candidate_where", "demand_query"}
+
+
 def names(*groups):
     return {name for group in groups for name in group.specs()}
 
@@ -64,13 +67,17 @@ def names(*groups):
 @pytest.mark.parametrize(
     ("typed", "declared"),
     [
-        (keywords.MeasureKeywords, names(options.MeasureOptions)),
-        (keywords.GameKeywords, names(options.MeasureOptions) - set(options.NOT_FOR_ONE_GROUP)),
+        (keywords.MeasureKeywords, names(options.MeasureOptions) - CYPHER),
+        (
+            keywords.GameKeywords,
+            names(options.MeasureOptions) - CYPHER - set(options.NOT_FOR_ONE_GROUP),
+        ),
         (
             keywords.GroupRunKeywords,
             names(options.MeasureOptions, options.Selection, options.WriteOptions)
             - set(options.NOT_FOR_ONE_GROUP).intersection(names(options.MeasureOptions))
-            | {"include", "candidates", "candidate_where", "write"},
+            | names(options.GroupOptions) - {"size"}
+            | {"write"},
         ),
         (keywords.SelectionKeywords, names(options.Selection)),
         (keywords.WriteKeywords, names(options.WriteOptions)),
@@ -88,8 +95,9 @@ def test_keywords_keep_in_step_with_the_declared_options(typed, declared):
     first = {Kind.TEXT: "str", Kind.TEXTS: "Names", Kind.INTEGER: "int", Kind.SWITCH: "bool"}
     first |= {Kind.NUMBER: "float", Kind.NUMBER_OR_PROPERTY: "float", Kind.PARAMETERS: "Mapping"}
     first |= {Kind.TEXT_BY_TYPE: "Mapping", Kind.NODES: "Iterable", Kind.NUMBER_OR_PERCENT: "float"}
+    first |= {Kind.VALUES_BY_PROPERTY: "ValuesByProperty"}
     for name, annotation in typed.__annotations__.items():
-        assert annotation.__forward_arg__.startswith(first[specs[name].kind]), name
+        assert annotation.__forward_arg__.startswith((first[specs[name].kind], "Trips")), name
 
 
 @pytest.mark.parametrize("function", WITH_OPTIONS, ids=lambda function: function.__name__)

@@ -103,7 +103,7 @@ class Group:
         return as_html(title_of(self), {"Members": self.to_frame()}, notes)
 
     def to_frame(self) -> pd.DataFrame:
-        """Returns a row for each member: its rank from 1, any cost, its gain, and the worth up to it.
+        """Returns a row for each member: its rank from 1, any cost, its gain, the worth so far.
 
         In blocking, `exposed` is what is still exposed by then; in fragmentation, `connected`.
         """

@@ -21,6 +21,7 @@ from gtc_neo4j.graph.data import GraphData
 from gtc_neo4j.graph.players import Players, comparable
 from gtc_neo4j.kernels.support.arrays import Ints
 from gtc_neo4j.mcnets import MCNet
+from gtc_neo4j.options import Inputs
 
 _NAMED = 5  # keys in one message
 
@@ -58,6 +59,10 @@ class Imported(Analysis[Result]):
 
     def given(self) -> dict[str, Any]:
         return self.about
+
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs.of({})  # what it records are no options
 
     @property
     def knows_exactness(self) -> bool:

@@ -116,7 +116,7 @@ def _compile_once(game: str, coalitional: bool, weighted: bool, samples: bool, e
 def _problems() -> list[Callable[[], object]]:
     small, large = _graph([0, 0, 1, 2, 3, 3, 4, 5, 6], [1, 2, 3, 3, 4, 5, 6, 6, 7]), _large_graph()
     hub = _graph(np.zeros(40, int), np.arange(1, 41))
-    turned_hub = _graph(np.arange(1, 41), np.zeros(40, int))
+    turned_hub, trio = _graph(np.arange(1, 41), np.zeros(40, int)), _graph([1, 2, 3], [0, 0, 0])
     ring = _graph([*range(1_200), 0, 5], [*range(1, 1_200), 0, 3, 1_200])
     calls: list[Callable[[], object]] = []
     for name, game in GAMES.items():
@@ -143,8 +143,12 @@ def _problems() -> list[Callable[[], object]]:
         partial(_score, hub, "cohesion"),
         partial(_score, hub, "connectivity"),
         partial(_score, hub, "connectivity", value="sizes:2-5"),
-        partial(_score, turned_hub, "control", fraction=0.5, weight="real", value="banzhaf"),
-        partial(Explaining.of("control", _NEEDS["control"], 0).compute, small),
+        partial(
+            _score, turned_hub, "control", fraction=0.5, weight="real", value="banzhaf", samples=4
+        ),
+        partial(_score, trio, "control", fraction=0.5, aggregate="count"),
+        partial(Explaining.of("control", {"fraction": 0.5, "aggregate": "count"}, 1).compute, trio),
+        partial(GroupSearch.of("traffic", {"size": 2}).compute, small),
         partial(GroupSearch.of("degree", {"size": 5}).compute, large),
         partial(_by_pairs, small),
         partial(_by_pairs, small, **_WEIGHTED),

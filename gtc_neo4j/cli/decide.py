@@ -128,7 +128,7 @@ def explain(
         render.summarize(why)
         score = f"{why.score:.6g}" if why.exact else f"about {_rounded(why.score, why.stderr)}"
         if why.is_player:
-            say(f"{node} scores {score}.")
+            say(f"{node if isinstance(why.node, tuple) else why.node} scores {score}.")
         else:
             say(f"{counted(len(why.sources), 'owner')} can have a say in {node}.")
         if format == "table":

@@ -116,9 +116,14 @@ def named(table: "pd.DataFrame", source: "Source") -> "pd.DataFrame":
     return table
 
 
-def for_reading(table: "pd.DataFrame", source: "Source") -> "pd.DataFrame":
+def without_idle(table: "pd.DataFrame") -> "pd.DataFrame":
+    """Without the columns that tell a reader nothing."""
     idle = ["exact", *(["key"] if "node" not in table and table["key"].eq(0).all() else [])]
-    return named(table, source).drop(columns=idle, errors="ignore")
+    return table.drop(columns=idle, errors="ignore")
+
+
+def for_reading(table: "pd.DataFrame", source: "Source") -> "pd.DataFrame":
+    return without_idle(named(table, source))
 
 
 def show_top(result: "Result", table: "pd.DataFrame", source: "Source") -> None:

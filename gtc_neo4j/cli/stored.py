@@ -111,7 +111,7 @@ def changes(
     """
     with connect(options) as database:
         table = database.changes(name, job=job, players=players, node_name=node_name).reset_index()
-    table = table[:limit]
+    table = render.without_idle(table[:limit]) if format == "table" else table[:limit]
     if format != "table":
         render.show(table, format)
     elif table.empty:

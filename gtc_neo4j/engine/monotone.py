@@ -64,7 +64,7 @@ class Monotone(ABC):
 
 def is_alone(problem: Problem) -> bool:
     """Whether every player joins only the empty group."""
-    return not problem.coalitional and problem.semivalue.sizes(len(problem.players))[0] == 1
+    return not problem.coalitional and not problem.semivalue.sizes(len(problem.players))[1:].any()
 
 
 def may_enumerate(problem: Problem) -> bool:

@@ -106,8 +106,11 @@ class Picture:
             )
         ]
         has_arrows = self.found.result.orientation != "undirected" and len(ends) <= _MOST_ARROWS
+        # Many thin lines in one colour would hide the few that matter.
+        fades = self.of_relationships and self.found.communities is None
+        opacity = np.minimum(0.22 + 2 * shares, 1.0) if fades else np.ones(len(shares))
         lines = [
-            {"path": path, "width": crowding * (1 + 8 * shares[player])}
+            {"path": path, "width": crowding * (1 + 8 * shares[player]), "opacity": opacity[player]}
             | {
                 "colour": colours.get(player, _LINE),
                 "is_member": is_member[player],

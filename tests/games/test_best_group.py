@@ -71,6 +71,7 @@ def test_within_a_budget(game, options, graph, size, data):
     assert {tuple(sorted(group.members)), tuple(sorted(group.top_by_score))} <= set(possible)
     assert group.worth == pytest.approx(worth(tuple(group.members)))
     assert group.cost == pytest.approx(sum(map(costs.get, group.members)))
+    assert all(gain or member in include for member, gain in group.gains[-1:].items()) or sampling
     if group.bound is not None:
         assert 2 * group.worth >= max(map(worth, possible)) <= group.bound + 1e-9
 

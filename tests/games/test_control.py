@@ -39,7 +39,7 @@ def registers(draw):
 
 
 @pytest.mark.parametrize("most_owners", [14, 0], ids=["by hits", "by tables or all coalitions"])
-@settings(max_examples=80)
+@settings(max_examples=2 * settings().max_examples)
 @given(question=registers(), data=st.data())
 def test_scores_equal_the_definition(most_owners, question, data):
     graph, options = question

@@ -12,7 +12,7 @@ import gtc_neo4j as gtc
 from gtc_neo4j.engine import one_vote
 from gtc_neo4j.engine.any_game import sample_game
 from gtc_neo4j.games import GAMES, weighted_threshold
-from gtc_neo4j.games.betweenness import exact
+from gtc_neo4j.games.betweenness import lane_spaces
 from gtc_neo4j.games.connectivity import enumeration
 from tests import reference
 from tests.strategies import COALITIONAL, graphs, rising, semivalues
@@ -127,7 +127,7 @@ def test_own_distributions_between_and_within(game, graph):
 @given(graph=graphs(most=8), data=st.data(), value=st.sampled_from(ORDERED))
 def test_paths_from_one_source_at_a_time(weight, graph, data, value):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exact, "_LANES_MOST_NODES", 0)
+        patch.setattr(lane_spaces, "LANES_MOST_NODES", 0)
         check(graph, "betweenness", value=data.draw(semivalues(len(graph))), weight=weight)
         check(graph.subgraph(range(6)), "path-betweenness", value=value, weight=weight)
 

@@ -104,7 +104,7 @@ def test_sizes_that_leave_no_room_for_a_pair():
     ("game", "node", "options", "message"),
     [
         ("degree", 99, {}, "Unknown node 99"),
-        ("threshold", 0, {"k": 2}, "can be explained in degree"),
+        ("cohesion", 0, {}, "can be explained in degree"),
         ("betweenness", 0, {"normalize": True}, "raw score"),
     ],
 )

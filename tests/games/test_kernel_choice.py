@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import gtc_neo4j as gtc
 from gtc_neo4j.engine import executors
-from gtc_neo4j.games.betweenness import exact
+from gtc_neo4j.games.betweenness import exact, lane_spaces
 from gtc_neo4j.games.betweenness import game as betweenness
 from gtc_neo4j.games.path_betweenness import game as path_betweenness
 from tests import reference
@@ -37,7 +37,7 @@ def scores_with(graph, game, settings, **options):
         for module in (betweenness, path_betweenness):  # the kernels must agree on any weights
             patch.setattr(module, "refuse_false_ties", lambda _problem: None)
         for name, setting in settings.items():
-            patch.setattr(exact, name, setting)
+            patch.setattr(lane_spaces if name.startswith("LANES") else exact, name, setting)
         return gtc.centrality(graph, game, **options).scores.tolist()
 
 
@@ -55,12 +55,12 @@ def test_lanes_equal_single_searches(spare_rows, size, degree, directed, weights
     options = {"value": measure[1], "weight": weights and "w"}
     weighted(graph, weights or [1], seed)
     in_lanes = {
-        "_LANES_LEAST_SHARE": 0,
+        "LANES_LEAST_SHARE": 0,
         "_spare_rows": lambda _nodes: spare_rows,
         "_suits_junctions": lambda _problem, _pay: False,
     }
     assert scores_with(graph, measure[0], in_lanes, **options) == pytest.approx(
-        scores_with(graph, measure[0], {"_LANES_MOST_NODES": 0}, **options), rel=1e-10, abs=1e-10
+        scores_with(graph, measure[0], {"LANES_MOST_NODES": 0}, **options), rel=1e-10, abs=1e-10
     )
 
 
@@ -102,8 +102,8 @@ def test_a_worker_does_not_pass_its_work_space_on(planned):
     gtc.centrality(weighted(nx.grid_2d_graph(20, 20), [1, 2]), "betweenness", weight="w")
     ((work, batches),) = planned
     copy = pickle.loads(pickle.dumps(work))
-    assert work._idle_spaces
-    assert not copy._idle_spaces
+    assert work.args[0]._idle
+    assert not copy.args[0]._idle
     assert (copy(batches[0]) == work(batches[0])).all()
 
 

@@ -33,6 +33,8 @@ def test_the_kernels_for_small_graphs(game, options, graph):
 def test_the_definitions_hold_with(switch):
     command = [sys.executable, "-m", "pytest", "-q", "-x", "-p", "no:cacheprovider"]
     command += ["--hypothesis-profile", "brief", "tests/games/test_definitions.py"]
+    for name in ("removal", "control"):
+        command.append(f"tests/games/test_{name}.py::test_scores_equal_the_definition")
     env = {name: each for name, each in os.environ.items() if "XDIST" not in name} | {switch: "1"}
     done = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3_000:]

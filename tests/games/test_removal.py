@@ -34,7 +34,7 @@ def questions(draw, game=None, **sizes):
     return graph, game, options
 
 
-@settings(max_examples=120)
+@settings(max_examples=2 * settings().max_examples)
 @given(questions(), st.data())
 def test_scores_equal_the_definition(question, data):
     graph, game, options = question
@@ -131,6 +131,12 @@ def test_without_a_size_the_cut_is_the_cheapest_that_blocks_all_it_can(question)
     assert cut.worth == pytest.approx(worth(players))
     assert cut.cost == min(sum(table[each]["cost"] for each in group) for group in complete)
     assert len(gtc.best_group(graph, game, **options).members) == min(map(len, complete))
+
+
+@pytest.mark.parametrize("idle", range(900, 910))
+def test_single_points_of_failure_are_exact_beside_idle_players(idle):
+    graph = nx.disjoint_union(nx.path_graph(30), nx.empty_graph(idle))
+    assert gtc.centrality(graph, "blocking", targets=[0], value="sizes:1-1").exact
 
 
 @pytest.mark.parametrize("seed", range(5))

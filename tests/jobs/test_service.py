@@ -112,7 +112,7 @@ def test_the_order_of_rows_does_not_count_as_change(neo):
     pulls = [
         pull_to_read(neo.db._connection, each, Wanted(["team"], ["cost"])) for each in selections
     ]
-    assert list(pulls[0].ids) == list(pulls[1].ids[::-1])
+    assert list(pulls[0].graph.nodes) == list(pulls[1].graph.nodes[::-1])
     assert fingerprint(pulls[0], task) == fingerprint(pulls[1], task)
 
 

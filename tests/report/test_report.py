@@ -75,7 +75,7 @@ def test_leading_nodes_have_colours_though_their_communities_total_least(report,
     graph = nx.disjoint_union_all([nx.star_graph(5)] * 15 + [nx.cycle_graph(8)] * 55)
     clubs = {v: f"star {v // 6}" if v < 90 else f"ring {(v - 90) // 8}" for v in graph}
     nx.set_node_attributes(graph, clubs, "club")
-    page = report(graph, "degree", "--value", value, "--community", "club")
+    page = report(graph, "degree", "--value", value, "--community", "club", "--size", "0")
     stars = [f"star {each}" for each in range(15)]
     assert page.locator("#legend li").all_inner_texts() == stars
     dots = page.locator("#legend .dot").all()

@@ -72,7 +72,7 @@ def top(
     return table.drop(columns=shown) if key or table[shown].isna().all(axis=None) else table
 
 
-def captions(connection: Connection, ids: Sequence[Any], *, or_id: bool) -> dict[str, str]:
+def captions(connection: Connection, ids: Sequence[Any], *, or_id: bool = True) -> dict[str, str]:
     """Something to call nodes by: their name or title, or else their id property."""
     caption = _CAPTION if or_id else _CAPTION.replace(", n.id", "")
     query = f"{EACH_NODE} AND {caption} IS NOT NULL RETURN $ids[i], {caption}"

@@ -134,11 +134,13 @@ def _point_out_the_rest(
             f"The candidates cannot block everything: without all of them, "
             f"{counted(left, 'source')} would still reach a target, as by {path}. Allow more."
         )
+    what = "all that can be blocked" if complete.exposed else "everything"
+    if constraints.size is None and constraints.budget is None and len(members):
+        problem.notes.append(f"No cheaper cut blocks {what}.")
     if cutting.cut(members, np.ones(len(ways.players))).exposed > complete.exposed:
         needed = np.append(constraints.included, ways.players[complete.members])
         cost = f", which cost {amount(constraints.costs[needed].sum())}"
         problem.notes.append(
-            f"Blocking {'all that can be blocked' if complete.exposed else 'everything'} would "
-            f"take {counted(len(needed), problem.players.whole.noun)}"
+            f"Blocking {what} would take {counted(len(needed), problem.players.whole.noun)}"
             f"{cost * (constraints.budget is not None)}."
         )

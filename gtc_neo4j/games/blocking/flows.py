@@ -91,8 +91,8 @@ class Cutting:
         amounts = np.append(np.full(len(tails) - len(amounts), _UNLIMITED), amounts)
         # Turned round, with the flow starting at the root, which is quicker.
         used, ends = np.unique(np.concatenate((heads, tails, [root, source])), return_inverse=True)
-        ends, (root, source) = ends[:-2].astype(np.int32).reshape(2, -1), ends[-2:]
-        network = csr_array((amounts, tuple(ends)), (len(used), len(used)))
+        cells, (root, source) = tuple(ends[:-2].astype(np.int32).reshape(2, -1)), ends[-2:]
+        network = csr_array((amounts, cells), (len(used), len(used)))
         network = network.minimum(_UNLIMITED).astype(np.int32)
         found = maximum_flow(network, root, source)
         is_near = np.zeros(used[-1] + 1, np.bool_)

@@ -15,6 +15,8 @@ from gtc_neo4j.kernels.control.spreading import Pyramid, find_heads, take_over
 from gtc_neo4j.kernels.support.arrays import TOLERANCE, Arcs, Flags, Floats, Nodes
 from gtc_neo4j.options import MeasureOptions
 
+_MOST_PASSES = 20
+
 
 def totals_held(holders: Arcs) -> Floats:
     return np.asarray(
@@ -59,7 +61,12 @@ class Register:
         in_turn = take_over(Pyramid(holdings, bars, bars), problem.players.places)[1]
         can_fall = np.zeros(problem.size, np.bool_)
         can_fall[in_turn] = True
-        head = find_heads(holders, bars, in_turn[np.isfinite(bars[in_turn])], can_fall)
+        head = np.arange(problem.size, dtype=np.uint32)
+        companies = in_turn[np.isfinite(bars[in_turn])]
+        # Repeated, so that the order of the rows does not decide what is found.
+        for _ in range(_MOST_PASSES):
+            if not find_heads(holders, bars, companies, can_fall, head):
+                break
         return cls(holders, holdings, bars, can_fall, head)
 
     @cached_property

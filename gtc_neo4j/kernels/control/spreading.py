@@ -65,30 +65,30 @@ def gains_beside(pyramid: Pyramid, margins: Floats, owners: Ints) -> Floats:
 
 
 @kernel
-def find_heads(holders: Arcs, bars: Floats, in_turn: Nodes, can_fall: Flags) -> Nodes:
-    """By vertex: the one whose control is the same thing as its own; else itself.
+def find_heads(holders: Arcs, bars: Floats, in_turn: Nodes, can_fall: Flags, head: Nodes) -> bool:
+    """One pass to set, by vertex, the one whose control is the same thing as its own.
 
     That is so where one holder, with what it heads, has enough, and all others together have not.
-    `in_turn` is an order in which the companies can fall.
+    `in_turn` is an order in which the companies can fall. Returns whether a head changed.
     """
     starts, tails, shares, _ = holders
-    head = np.empty(len(bars), np.uint32)
-    for v in range(len(bars)):
-        head[v] = v
     held = np.zeros(len(bars))  # by head, of the company in hand
+    has_changed = False
     for company in in_turn:
+        if head[company] != company:
+            head[company] = head[head[company]]
+            continue
         total = 0.0
         leader = company
         for arc in range(starts[company], starts[company + 1]):
-            if can_fall[tails[arc]]:
-                holder = head[tails[arc]]
+            holder = head[tails[arc]]
+            if can_fall[tails[arc]] and holder != company:
                 held[holder] += shares[arc]
                 total += shares[arc]
                 if held[holder] > held[leader]:
                     leader = holder
-        is_alone = held[leader] > bars[company] and total - held[leader] <= bars[company]
+        if held[leader] > bars[company] and total - held[leader] <= bars[company]:
+            head[company], has_changed = leader, True
         for arc in range(starts[company], starts[company + 1]):
             held[head[tails[arc]]] = 0.0
-        if is_alone:
-            head[company] = leader
-    return head
+    return has_changed
