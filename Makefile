@@ -4,13 +4,16 @@ BIN := .venv/bin
 # pip compiles nothing in advance, so Python must keep what it compiles on import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint manual workflow system-browser browser benchmark
+.PHONY: demo test pytest quick lint manual workflow system-browser browser benchmark
 
 demo: .venv/with-local
 	$(BIN)/gtc demo
 
 test:
-	$(MAKE) --no-print-directory --jobs 2 lint manual browser
+	$(MAKE) --no-print-directory --jobs 2 browser
+	$(MAKE) --no-print-directory --jobs 2 pytest lint manual
+
+pytest: .venv/with-dev
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 # No Java and no browser.

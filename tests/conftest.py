@@ -24,8 +24,12 @@ settings.load_profile("seeded")
 # Tests must never reach a database that the environment names.
 for name in [name for name in os.environ if name.startswith("NEO4J_")]:
     del os.environ[name]
-# Short-lived servers get through their work sooner without Java's optimising compiler.
-os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+# Short-lived servers get through their work sooner without Java's optimising compiler, or checks
+# of their classes. That setting also shrinks the cache of compiled code, which Cypher would fill.
+os.environ["JAVA_TOOL_OPTIONS"] = (
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=400m -XX:+UseSerialGC -XX:NewSize=300m "
+    "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
 # Longest first, so that neither worker is left alone with one at the end.
 SLOW_GROUPS = ["neo4j", "test_plain_numba", "cramped", "test_packaging", "test_local_server"]
 

@@ -78,11 +78,12 @@ def check_command(gtc_cli, neo, command, shown):
     assert lines(terminal(gtc_cli, command)) == lines(shown), command
     for path in saved:
         assert path.stat().st_size
-    for name, count in re.findall(r"^Wrote '(\w+)' to (\d+) ", shown, re.M):
-        assert len(neo.stored(name)) == int(count)
+    for name, count, noun in re.findall(r"^Wrote '(\w+)' to (\d+) (node|rel)", shown, re.M):
+        match = "(x:!_Gtc)" if noun == "node" else "()-[x]->()"
+        assert neo.one(f"MATCH {match} RETURN count(x.{name})") == int(count)
     for name in re.findall(r"^Removed '(\w+)'", shown, re.M):
         assert not neo.stored(name)
-    for count, label in re.findall(r"^Loaded (\d+) (?:(\w+) )?nodes? ", shown, re.M):
+    for count, label in re.findall(r"^Loaded (\d+) (?:(\w+) )?nodes? \(\1 new", shown, re.M):
         assert neo.one(f"MATCH (n:{label or '!_Gtc'}) RETURN count(n)") == int(count)
 
 

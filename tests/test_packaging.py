@@ -54,6 +54,7 @@ def test_the_demo_runs_from_the_wheel_in_a_clean_environment(wheel, tmp_path):
         package.with_name("__pycache__").touch()
     Path("no-cache").touch()
     env = os.environ | {"GTC_CACHE": str(cache_folder().parent), "XDG_CACHE_HOME": "no-cache"}
+    env["NUMBA_OPT"] = "0"  # nothing is kept, so optimising would only cost time
     try:
         demo = subprocess.run([programs / "gtc", "demo"], env=env, capture_output=True, text=True)
     finally:

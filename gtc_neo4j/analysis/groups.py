@@ -121,6 +121,7 @@ class GroupSearch(AboutMeasure[Group]):
     request: GroupOptions
     candidates: MeasureOptions  # unless they are the game's players
     as_text: bool = False  # nodes are named as on a command line
+    may_be_smaller: bool = False  # if there are too few candidates
 
     @classmethod
     def of(
@@ -241,6 +242,8 @@ class GroupSearch(AboutMeasure[Group]):
                 f"The cheapest candidate costs {amount(costs[allowed].min())}, which is over the "
                 f"budget. Raise {spell('budget')}."
             )
+        if self.may_be_smaller and size is not None:
+            return replace(constraints, size=constraints.most_members)
         is_size_fixed = budget is None and not self.measure.game.finds_its_size
         if is_size_fixed and constraints.most_members < (size or 0):
             raise InputError(

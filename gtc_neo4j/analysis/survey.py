@@ -152,9 +152,9 @@ class Survey(AboutMeasure[Findings]):
         used = {*game.options, "threads", "seed"} - {*NOT_FOR_ONE_GROUP, "samples"}
         used -= set() if game.samples_groups else {"seed"}
         options = {name: each for name, each in self.measure.given().items() if name in used}
-        return GroupSearch.of(
-            self.measure.name, options | self.request | {"size": size}, as_text=self.as_text
-        )
+        options |= self.request | {"size": size}
+        search = GroupSearch.of(self.measure.name, options, as_text=self.as_text)
+        return replace(search, may_be_smaller=not self.size)
 
     def _best_group(self, graph: GraphData, result: Result, classic: Result) -> BestGroup | None:
         game, is_asked_for = self.measure.game, bool(self.size or self.request)
@@ -165,8 +165,6 @@ class Survey(AboutMeasure[Findings]):
             return None
         rankings = {"top by score": result.scores, "top by the classic measure": classic.scores}
         count = len(result.scores)
-        if (named := self.request.get("candidates")) is not None:
-            count = min(count, len(named))
         try:
             group, curves = self._search(self.size or self._usual_size(count)).compare(
                 graph, rankings

@@ -49,7 +49,7 @@ _WAYS: dict[str, list[dict[str, Any]]] = {
     "reach": _EVERY_WAY,
     "closeness": _EVERY_WAY,
     "betweenness": _EVERY_WAY,
-    "traffic": [*_EVERY_WAY, {"targets": [1]}],
+    "traffic": [*_EVERY_WAY, {"targets": [1]}, {"cutoff": 3}],
     "blocking": [{}, _SAMPLED],
     "fragmentation": [{"players": "relationships", **_SAMPLED}],
     "path-betweenness": [{}, _SAMPLED, _WEIGHTED, {"method": "mcnet"}],
@@ -146,6 +146,8 @@ def _problems() -> list[Callable[[], object]]:
         partial(
             _score, turned_hub, "control", fraction=0.5, weight="real", value="banzhaf", samples=4
         ),
+        partial(_score, large, "traffic", sources=large.nodes[:100]),
+        partial(_score, large, "traffic", sources=large.nodes[:100], **_WEIGHTED),
         partial(_score, trio, "control", fraction=0.5, aggregate="count"),
         partial(Explaining.of("control", {"fraction": 0.5, "aggregate": "count"}, 1).compute, trio),
         partial(GroupSearch.of("traffic", {"size": 2}).compute, small),

@@ -127,10 +127,13 @@ def explain(
         why = asking.explain(source, game, node, options)
         render.summarize(why)
         score = f"{why.score:.6g}" if why.exact else f"about {_rounded(why.score, why.stderr)}"
+        who = node if isinstance(why.node, tuple) else str(why.node)
+        if not isinstance(why.node, tuple) and (names := source.graph.captions([why.node])):
+            who = f"{names[why.node]} ({who})"
         if why.is_player:
-            say(f"{node if isinstance(why.node, tuple) else why.node} scores {score}.")
+            say(f"{who} scores {score}.")
         else:
-            say(f"{counted(len(why.sources), 'owner')} can have a say in {node}.")
+            say(f"{counted(len(why.sources), 'owner')} can have a say in {who}.")
         if format == "table":
             _show_tables(why, limit or 10, source)
         else:

@@ -73,7 +73,7 @@ def test_the_database_answers_as_the_functions_do(club):
     assert club.db.estimate("degree").memory_bytes > 0
     result = club.db.save_report("degree", "page.html", key="id")
     assert result.scores.equals(gtc.save_report(graph, "degree", "other.html").scores)
-    assert "The best group of 11" in Path("page.html").read_text()
+    assert "to pick together" in Path("page.html").read_text()
 
 
 def test_a_report_takes_the_options_of_a_run(gtc_cli):

@@ -151,7 +151,7 @@ def test_chances_that_are_listed_from_both_ends(gtc_cli):
 
 
 def test_a_name_that_is_printed_is_accepted(gtc_cli):
-    assert "n1 scores" in gtc_cli("explain", "degree", "Bo", "--file", "named.graphml").stderr
+    assert "Bo (n1) scores" in gtc_cli("explain", "degree", "Bo", "--file", "named.graphml").stderr
     saved("twins.graphml", Path("named.graphml").read_text().replace("Cat", "Bo"))
     assert "'n1', 'n2'" in gtc_cli("worth", "degree", "Bo", "--file", "twins.graphml").stderr
 

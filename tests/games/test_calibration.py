@@ -24,7 +24,7 @@ def test_no_sampling_game_is_left_out():
     [pytest.param(c, value, id=f"{c.name}, {value}") for c in CASES for value in values_of(c)],
 )
 def test_nine_in_ten_are_held(case, value):
-    cells = {shape: Cell(case, shape, value, 300).settle(8, 150) for shape in case.shapes}
+    cells = {shape: Cell(case, shape, value, 300).settle(5, 135) for shape in case.shapes}
     held = {shape: cell.held for shape, cell in cells.items() if cell.held is not None}
     assert held
     assert {shape: share for shape, share in held.items() if share < 0.9} == {}

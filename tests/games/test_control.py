@@ -137,6 +137,7 @@ def test_a_chain_100_000_deep(is_outright):
     [
         ([("a", "x", 0.6)], {"cutoff": 50}, "look like fractions.*cutoff=0.5"),
         ([("a", "x", 60)], {"cutoff": 0.5}, "look like percentages.*cutoff=50"),
+        ([(v, "x", 0.4 if v else 60) for v in range(101)], {"cutoff": 0.5}, "like percentages"),
         ([("a", "x", 60), ("b", "x", 60)], {"cutoff": 50}, r"over 100 in 1 company \('x'\)"),
         ([("a", "x", 60), ("b", "y", 1.0)], {"cutoff": 50}, r"about 1 in 1 company \('y'\)"),
         ([("a", "x", 60), ("b", "y", 9)], {"cutoff": 50}, r"cannot control 1 company \('y'\)"),
@@ -146,7 +147,25 @@ def test_a_chain_100_000_deep(is_outright):
     ],
 )
 def test_dirty_registers_are_told_so(rows, options, said):
-    assert pd.Series(control(holdings(*rows), **options).notes).str.contains(said).any()
+    why = gtc.explain(holdings(*rows), "control", "x", weight="share", **options)
+    for notes in (control(holdings(*rows), **options).notes, why.notes):
+        assert pd.Series(notes).str.contains(said).any()
+
+
+def test_a_chain_is_one_that_control_passes_through():
+    """The way through D has the larger product of shares, but X decides D, and B decides T."""
+    rows = ["OA", "PA", "AB", "QB", "BT", "DT", "XD", "OD"]
+    table = holdings(*((*ends, 49 if place % 2 else 51) for place, ends in enumerate(rows)))
+    for node, other in ("OT", "TO"):
+        why = gtc.explain(table, "control", node, weight="share", cutoff=50)
+        assert why.chains[other] == list("OABT")
+
+
+def test_a_budget_is_not_spent_on_owners_who_add_nothing():
+    table = holdings(("a", "x", 34), ("b", "x", 33), ("c", "x", 33), ("d", "y", 1))
+    costs = dict.fromkeys("abcdy", 1)
+    group = gtc.best_group(table, "control", budget=5, cost=costs, weight="share", cutoff=50)
+    assert (group.worth, group.cost) == (1, 2)
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,8 @@ def scores_with(graph, game, settings, **options):
         for module in (betweenness, path_betweenness):  # the kernels must agree on any weights
             patch.setattr(module, "refuse_false_ties", lambda _problem: None)
         for name, setting in settings.items():
-            patch.setattr(lane_spaces if name.startswith("LANES") else exact, name, setting)
+            homes = (exact, lane_spaces, lane_spaces.LaneSpaces)
+            patch.setattr(next(each for each in homes if hasattr(each, name)), name, setting)
         return gtc.centrality(graph, game, **options).scores.tolist()
 
 
@@ -56,7 +57,7 @@ def test_lanes_equal_single_searches(spare_rows, size, degree, directed, weights
     weighted(graph, weights or [1], seed)
     in_lanes = {
         "LANES_LEAST_SHARE": 0,
-        "_spare_rows": lambda _nodes: spare_rows,
+        "_spare_rows": lambda _self: spare_rows,
         "_suits_junctions": lambda _problem, _pay: False,
     }
     assert scores_with(graph, measure[0], in_lanes, **options) == pytest.approx(

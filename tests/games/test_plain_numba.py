@@ -33,9 +33,11 @@ def test_the_kernels_for_small_graphs(game, options, graph):
 def test_the_definitions_hold_with(switch):
     command = [sys.executable, "-m", "pytest", "-q", "-x", "-p", "no:cacheprovider"]
     command += ["--hypothesis-profile", "brief", "tests/games/test_definitions.py"]
-    for name in ("removal", "control"):
+    # Plain Python checks the bounds of these too, which spares compiling them twice.
+    for name in ("removal", "control") if switch == "NUMBA_DISABLE_JIT" else ():
         command.append(f"tests/games/test_{name}.py::test_scores_equal_the_definition")
     env = {name: each for name, each in os.environ.items() if "XDIST" not in name} | {switch: "1"}
+    env["NUMBA_OPT"] = "0"  # the graphs are tiny, and optimising is much of the compiling
     done = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3_000:]
 

@@ -171,6 +171,18 @@ def test_a_cut_that_is_too_small_says_what_all_would_take():
     assert not nx.has_path(graph, "a", "t")
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_one_heavy_source_does_not_hide_the_light_ones(seed):
+    graph = nx.MultiDiGraph(nx.gnm_random_graph(8, 15, seed, directed=True))
+    graph.add_edge(8, 0)
+    nx.set_node_attributes(graph, dict.fromkeys(graph, 1) | {8: 1e9}, "size")
+    options = {"targets": [0], "node_weight": "size", **LINKS}
+    players, worth = reference_ends.game(graph, "blocking", **options)
+    best = max(worth((*each, (8, 0, 0))) for each in combinations(players, 2))
+    cut = gtc.best_group(graph, "blocking", 3, **options)
+    assert cut.worth == best <= cut.bound
+
+
 def test_one_dear_link_does_not_blur_the_cheap_ones():
     graph = nx.path_graph(4, nx.DiGraph)
     nx.set_edge_attributes(graph, {(0, 1): 0.002, (1, 2): 0.001, (2, 3): 1e15}, "cost")

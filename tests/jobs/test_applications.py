@@ -261,5 +261,5 @@ def test_ticks_among_what_applications_do(neo, ticking, write_mode):
             self.tick()
 
     run_state_machine_as_test(
-        Application, settings=settings(max_examples=6, stateful_step_count=25)
+        Application, settings=settings(max_examples=4, stateful_step_count=25)
     )

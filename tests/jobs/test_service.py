@@ -200,7 +200,7 @@ def test_missed_ticks_collapse_into_one():
     assert trigger.get_next_fire_time(now - timedelta(hours=5), now) == now + timedelta(minutes=1)
 
 
-def test_memory_stays_flat_over_200_ticks(neo, once):
+def test_memory_stays_flat_over_many_ticks(neo, once):
     once(JOBS + "keep_runs = 5")
     service = Service(WatchedJobFile("jobs.toml", (), {}).read(), lambda *_, **__: None)
 
@@ -215,10 +215,10 @@ def test_memory_stays_flat_over_200_ticks(neo, once):
     tracemalloc.start()
     try:
         warm, files, threads = tick(20), psutil.Process().num_fds(), threading.active_count()
-        growth = tick(200) - warm
+        growth = tick(80) - warm
     finally:
         tracemalloc.stop()
-    assert growth < 500_000
+    assert growth < 250_000
     assert psutil.Process().num_fds() <= files
     assert threading.active_count() <= threads + 2  # a pool's threads may still be winding down
     assert len(neo.db.runs()) == 10

@@ -213,6 +213,16 @@ def test_the_default_group_has_no_member_who_lowers_its_worth():
     assert "The best 1 to pick" in Path("page.html").read_text()
 
 
+def test_the_default_group_fits_a_few_candidates():
+    gtc.save_report(
+        karate().subgraph([*range(9), 32, 33, 30]),
+        "degree",
+        "page.html",
+        candidate_with="club=Officer",
+    )
+    assert "to pick together" in Path("page.html").read_text()
+
+
 def test_owners_and_a_budget():
     graph = nx.DiGraph([(owner, "x", {"share": 30}) for owner in "abc"])
     costs = {"a": 1, "b": 5, "c": 1}

@@ -82,11 +82,15 @@ def pick(chooser: Chooser, constraints: Constraints) -> Picked:
     worth = float(gains.sum())
     if np.isfinite(bound) and bound > worth + LEAST_IMPROVEMENT * abs(worth):
         bound = min(bound, chooser.closer_bound(constraints, worth))
-    if constraints.budget is not None:  # later members can make an earlier one needless
-        is_idle = np.logical_and.accumulate((gains == 0)[::-1])[::-1]
-        is_idle &= ~np.isin(ordered, constraints.included)
-        ordered, gains = ordered[~is_idle], gains[~is_idle]
-    return Picked(ordered, gains, max(bound, worth) if np.isfinite(bound) else None)
+    found = max(bound, worth) if np.isfinite(bound) else None
+    return Picked(*paying_only(ordered, gains, constraints), found)
+
+
+def paying_only(members: Ints, gains: Floats, constraints: Constraints) -> tuple[Ints, Floats]:
+    """Under a budget, without the last members if they add nothing."""
+    is_idle = np.logical_and.accumulate((gains == 0)[::-1])[::-1]
+    is_idle &= ~np.isin(members, constraints.included) & (constraints.budget is not None)
+    return members[~is_idle], gains[~is_idle]
 
 
 def _of_given_size(chooser: Chooser, constraints: Constraints) -> tuple[list[int], float]:

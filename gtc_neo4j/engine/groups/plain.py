@@ -14,6 +14,7 @@ from gtc_neo4j.engine.groups.greedy import (
     Picked,
     in_order_of_gains,
     leader,
+    paying_only,
     pick,
 )
 from gtc_neo4j.engine.problem import Problem
@@ -55,7 +56,8 @@ def choose_plainly(
     if rival is not None and constraints.budget is None:
         rival = np.array(chooser.improved(rival.tolist(), constraints), np.int64)
     if rival is not None and worth(rival) > worth(picked.members):
-        picked = Picked(*in_order_of_gains(chooser, rival.tolist(), len(constraints.allowed)), None)
+        ordered = in_order_of_gains(chooser, rival.tolist(), len(constraints.allowed))
+        picked = Picked(*paying_only(*ordered, constraints), None)
     return Choice(picked=picked, scores=scores, curve=partial(_curve, worth))
 
 

@@ -10,6 +10,7 @@ from gtc_neo4j.kernels.support.arrays import Flags, Floats, Ints
 from gtc_neo4j.progress import pause
 
 _ORDERING_STEPS, _MOST_ORDERS = 2e8, 256
+_PRUNING_STEPS = 2e9
 
 
 class Remover(Chooser):
@@ -39,6 +40,18 @@ class Remover(Chooser):
 
     def best(self, among: Flags, per: Floats | None = None) -> int:
         return leader(self._all_gains(), among, per)
+
+
+def without_idle(game: Monotone, included: Ints, members: Ints) -> Ints:
+    """Without those members that the group is worth as much without."""
+    if len(members) * game.steps > _PRUNING_STEPS:
+        return members
+    for member in members.tolist():
+        pause(0)
+        others = members[members != member]
+        if game.along(np.concatenate((included, others, [member])))[-1] == 0:
+            members = others
+    return members
 
 
 def in_order_of_shares(problem: Problem, game: Monotone, members: Ints) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.greedy import Choice, Picked, within_budget
-from gtc_neo4j.engine.groups.removing import Remover, in_order_of_shares
+from gtc_neo4j.engine.groups.removing import Remover, in_order_of_shares, without_idle
 from gtc_neo4j.engine.meanings import amount
 from gtc_neo4j.engine.monotone import solve_monotone
 from gtc_neo4j.engine.problem import Problem
@@ -17,9 +17,6 @@ from gtc_neo4j.games.blocking.flows import Cut, Cutting
 from gtc_neo4j.games.blocking.program import solve_program
 from gtc_neo4j.games.blocking.ways import Ways
 from gtc_neo4j.kernels.support.arrays import Floats, Ints
-from gtc_neo4j.progress import pause
-
-_PRUNING_STEPS = 2e9
 
 
 def select(problem: Problem, constraints: Constraints) -> Choice:
@@ -34,7 +31,7 @@ def select(problem: Problem, constraints: Constraints) -> Choice:
         members, least = complete.members, complete.exposed
     else:
         members, least = _Search(cutting, own, complete).run(lambda: scores()[ways.players])
-    members = _without_idle(cutting, members)
+    members = without_idle(ways, own.included, members)
     _point_out_the_rest(problem, cutting, constraints, complete, members)
     members = ways.players[in_order_of_shares(problem, ways, np.append(own.included, members))]
     members = np.append(members, np.setdiff1d(constraints.included, members))
@@ -64,7 +61,9 @@ class _Search:
             cut = self._cutting.cut(members, self._constraints.costs)
             if self._constraints.admits(members) and cut[1:] < self._best[1:]:
                 self._best = cut
-            self._least = float(np.ceil(self._least - 1e-6)) if is_whole else self._least
+            self._least = (
+                float(np.ceil(self._least - 1e-6 - 1e-12 * ways.whole)) if is_whole else self._least
+            )
             if self._best.exposed <= self._least + 1e-12 * ways.whole:
                 break
         return self._best.members, self._least
@@ -108,19 +107,6 @@ class _Search:
         members = np.append(included, start).tolist()
         members = within_budget(Remover(self._cutting.ways), constraints, members)
         return np.array(members[len(included) :], np.int64)
-
-
-def _without_idle(cutting: Cutting, members: Ints) -> Ints:
-    """Without those whose return would expose nothing."""
-    weights = cutting.ways.weights
-    if len(members) * cutting.ways.steps > _PRUNING_STEPS:
-        return members
-    exposed = weights[cutting.exposed(members)].sum()
-    for member in members.tolist():
-        pause(0)
-        if weights[cutting.exposed(others := members[members != member])].sum() == exposed:
-            members = others
-    return members
 
 
 def _point_out_the_rest(

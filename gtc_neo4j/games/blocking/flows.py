@@ -4,7 +4,7 @@ For a price, the cut that minimises (the weight still exposed + price * cost) is
 such cut is the best at its own cost, and each flow bounds what any cut of another cost can do.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -58,6 +58,9 @@ class Cutting:
             supplies = np.where(can_be_blocked, _UNLIMITED, 0)
             members, _ = self._minimum_cut(supplies, np.rint(costs * scale))
             cut = min(self.cut(members, costs), cut, key=lambda each: each.cost)
+        if (costs[cut.members] == 0).any():  # those may all be in it, needed or not
+            fewest = replace(self, allowed=cut.members).complete(np.ones(len(costs)))
+            cut = self.cut(fewest.members, costs)
         return cut
 
     def envelope(self, costs: Floats, budget: float, complete: Cut) -> Envelope:

@@ -11,6 +11,7 @@ from gtc_neo4j.kernels.support.arrays import Flags, Floats, Ints
 from gtc_neo4j.progress import pause
 
 MOST_ARCS = 9_000
+_WIDEST_RANGE, _TOLERANCE = 1e6, 1e-5  # of the weights, and the solver's, in its own unit
 _STEPS = 600_000  # arcs times nodes of the search tree
 
 
@@ -54,7 +55,8 @@ def solve_program(
     weights, highest = ways.weights[is_open], np.ones(count + len(players))
     if doomed is not None:
         highest[y[doomed[is_open[doomed]]]] = 0.0
-    unit = weights.max() or 1.0
+    lightest = weights[weights > 0].min(initial=weights.max() or 1.0)
+    unit = max(lightest, weights.max() / _WIDEST_RANGE)
     pause(0)
     found = milp(
         np.append(weights / unit, np.zeros(len(players))),
@@ -67,7 +69,7 @@ def solve_program(
         return None
     least = found.mip_dual_bound * unit + ways.weights[is_exposed & stays].sum()
     members = players[found.x[count:] > 0.5]
-    if found.status == 0:  # it is the best, but for the solver's tolerances
-        left = float(ways.weights[cutting.exposed(members)].sum())
-        least = left if left - least < 1e-5 * unit else least
+    left, slack = float(ways.weights[cutting.exposed(members)].sum()), _TOLERANCE * unit
+    is_proved = found.status == 0 and left - least < slack and lightest > 100 * slack
+    least = left if is_proved else least - slack - (lightest <= 100 * slack) * slack * count
     return members, float(least)

@@ -10,6 +10,7 @@ from gtc_neo4j.engine.explain_joining import chances_to_win
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.sparse import as_matrix
 from gtc_neo4j.games.control import scoring
+from gtc_neo4j.games.control.doubts import checked_register
 from gtc_neo4j.games.control.pyramids import Pyramids
 from gtc_neo4j.games.control.register import Register, totals_held
 from gtc_neo4j.graph.arcs import tails_of
@@ -21,7 +22,7 @@ MOST_CHAINS, _MOST_IN_CHAINS = 1_000, 1_000_000
 
 
 def explain_owner(problem: Problem, player: int) -> Breakdown:
-    register, owner = Register.of(problem), int(problem.players.places[player])
+    register, owner = checked_register(problem), int(problem.players.places[player])
     worths, chances = register.worths(problem), problem.hit_chances(scoring.MOST_OWNERS + 1)
     is_below = reached_by_any(register.votes_of, np.array([owner], np.uint32))
     stakes, power, variance = register.stakes(worths), np.zeros(problem.size), None
@@ -50,7 +51,11 @@ def explain_owner(problem: Problem, player: int) -> Breakdown:
 
 def explain_company(problem: Problem, company: int) -> Breakdown:
     """The sources are the owners' indices of power over it, whatever it weighs."""
-    register, worths, sources = Register.of(problem), np.zeros(problem.size), np.zeros(problem.size)
+    register, worths, sources = (
+        checked_register(problem),
+        np.zeros(problem.size),
+        np.zeros(problem.size),
+    )
     if not register.can_fall[company]:
         problem.notes.append("No group of owners can control it: it hangs on cross-holdings.")
         return Breakdown(sources, None, None, {})
@@ -68,9 +73,12 @@ def _chains(register: Register, start: int, sources: Floats, *, downward: bool) 
     from scipy.sparse.csgraph import dijkstra
 
     arcs = register.holdings if downward else register.holders
-    companies = arcs.heads if downward else tails_of(arcs)
-    # Control passes only through companies that can be controlled.
+    companies, holders = (arcs.heads, tails_of(arcs))[:: 1 if downward else -1]
+    # Control passes only into companies that can be controlled, and where one holder decides
+    # alone, only from that one.
     passes = register.can_fall[companies] & ~register.is_owner[companies] & (arcs.weights > 0)
+    head = register.head
+    passes &= (head[companies] == companies) | (head[companies] == head[holders])
     lengths = np.full(len(companies), np.inf)
     shares = arcs.weights[passes] / totals_held(register.holders)[companies[passes]]
     lengths[passes] = 1e-9 - np.log(shares)

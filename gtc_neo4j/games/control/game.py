@@ -15,9 +15,9 @@ from gtc_neo4j.engine.groups.greedy import Choice
 from gtc_neo4j.engine.groups.plain import MOST_TRIALS, choose_plainly
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
-from gtc_neo4j.errors import InputError
+from gtc_neo4j.errors import InputError, LimitError
 from gtc_neo4j.games.control import explain
-from gtc_neo4j.games.control.doubts import point_out_oddities
+from gtc_neo4j.games.control.doubts import checked_register
 from gtc_neo4j.games.control.pyramids import Pyramids
 from gtc_neo4j.games.control.register import Register, ultimate_owners
 from gtc_neo4j.games.control.scoring import MOST_OWNERS, scores_of
@@ -27,14 +27,8 @@ from gtc_neo4j.spelling import spell
 from gtc_neo4j.values import Value
 
 
-def _checked_register(problem: Problem) -> Register:
-    register = Register.of(problem)
-    point_out_oddities(problem, register)
-    return register
-
-
 def _solve(problem: Problem) -> Scores:
-    register = _checked_register(problem)
+    register = checked_register(problem)
     return scores_of(problem, register, register.worths(problem))
 
 
@@ -45,14 +39,18 @@ def _curve(problem: Problem, register: Register, members: Ints) -> Floats:
 
 def _select(problem: Problem, constraints: Constraints) -> Choice:
     """Among the owners who score most for what they cost."""
-    register = _checked_register(problem)
+    register = checked_register(problem)
     worths, ranking = (
         register.worths(problem),
         problem.under(problem.value, problem.options.samples),
     )
     scores = cache(lambda: scores_of(ranking, register, worths).values)
     count = int(np.sqrt(MOST_TRIALS * constraints.effort))
-    count = max(count, constraints.free_places if constraints.budget is None else 0)
+    if constraints.budget is None and constraints.free_places > count:
+        raise LimitError(
+            f"In control, a group can have up to {count:,} members. Lower {spell('size')}, raise "
+            f"{spell('effort')}, or take the top by score."
+        )
     allowed = np.flatnonzero(constraints.allowed & (constraints.costs <= constraints.funds))
     is_listed = np.zeros_like(constraints.allowed)
     is_listed[
@@ -105,7 +103,7 @@ CONTROL = Game(
     support={"semivalues": _SUPPORT, "coalitional": _SUPPORT},
     solve=_solve,
     worth=lambda problem, members: float(
-        _curve(problem, _checked_register(problem), members).max(initial=0.0)
+        _curve(problem, checked_register(problem), members).max(initial=0.0)
     ),
     meaning=_meaning,
     select=_select,

@@ -13,7 +13,7 @@ from gtc_neo4j.engine import meanings, monotone
 from gtc_neo4j.engine.game import Game
 from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.greedy import Choice, Picked
-from gtc_neo4j.engine.groups.removing import in_order_of_shares
+from gtc_neo4j.engine.groups.removing import in_order_of_shares, without_idle
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.scores import Scores
 from gtc_neo4j.games.cohesion.exact import exact_scores
@@ -40,7 +40,10 @@ def _solve(problem: Problem) -> Scores:
 def _select(problem: Problem, constraints: Constraints) -> Choice:
     parts = Parts.of(problem)
     own = constraints.among(parts.players)
-    members = np.append(own.included, search(problem, parts, own))
+    members = search(problem, parts, own)
+    if constraints.budget is not None:
+        members = without_idle(parts, own.included, members)
+    members = np.append(own.included, members)
     members = parts.players[in_order_of_shares(problem, parts, members)]
     idle = constraints.included
     if constraints.budget is None:  # nodes without relationships make up the size
