@@ -38,7 +38,7 @@ def against_networkit(graphs: Graphs) -> None:
 
     heading(
         *("game", "graph", "classic top 20", "top 20 by score", "NetworKit", "gtc", "bound"),
-        *("NetworKit s", "gtc s", "faster by"),
+        *("NetworKit s", "gtc s", "faster by", "bound s"),
     )
     parts = {graphs[name].name: largest_component(graphs[name]) for name in NAMES}
     for game in ("degree", "closeness", "betweenness"):
@@ -52,8 +52,20 @@ def against_networkit(graphs: Graphs) -> None:
             classic = gtc.centrality(graph, game, value="sizes:1-1").top(SIZE).index
             picks = (classic, group.top_by_score, theirs, group.members)
             worths = [f"{gtc.group_worth(graph, game, each):,.0f}" for each in picks]
-            bound = "" if group.bound is None else f"{np.ceil(group.bound):,.0f}"
-            row(game, name, *worths, bound, seconds, ours.seconds, times(seconds / ours.seconds))
+            later, bound = timed(partial(getattr, group, "bound"))
+            bound, later = (
+                ("", "") if bound is None else (f"{np.ceil(bound):,.0f}", round(later, 2))
+            )
+            row(
+                game,
+                name,
+                *worths,
+                bound,
+                seconds,
+                ours.seconds,
+                times(seconds / ours.seconds),
+                later,
+            )
 
 
 def _lazy_greedy(model: Any, nodes: int, trials: int) -> list[int]:

@@ -22,6 +22,8 @@ MEASURES: list[tuple[str, dict[str, Any]]] = [
     ("reach", {"cutoff": 4, "samples": 256}),
     ("cascade", {"probability": "1/in-degree"}),
     ("cohesion", {}),
+    ("traffic", {"samples": 200_000}),
+    ("blocking", {"targets": range(100)}),
     ("threshold", {"k": 2, "samples": 200, **_OWEN}),
     ("weighted-threshold", {"fraction": 0.5, "weight": "weight", "samples": 200}),
 ]

@@ -14,6 +14,7 @@ from gtc_neo4j.options import Inputs
 from gtc_neo4j.stopping import stoppably
 
 Outcome = TypeVar("Outcome")
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,11 @@ class Analysis(ABC, Generic[Outcome]):
     def compute(self, graph: GraphData) -> Outcome: ...
 
     def compute_stoppably(self, graph: GraphData) -> Outcome:
+        return self.stoppably(partial(self.compute, graph))
+
+    def stoppably(self, work: Callable[[], Found]) -> Found:
         """A user's own game stays on their thread, to which it may be tied as SQLite is."""
-        if self.is_users_own:
-            return self.compute(graph)
-        return stoppably(partial(self.compute, graph))
+        return work() if self.is_users_own else stoppably(work)
 
     @property
     def is_users_own(self) -> bool:

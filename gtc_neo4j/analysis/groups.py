@@ -50,7 +50,9 @@ class Group:
     bound: no group that meets the request is worth more. None where that cannot be proved.
     proved: whether the group is known to be the best, since it reaches the bound.
     top_by_score, top_worth: the nodes with the highest Shapley scores, and their worth as a group.
-        They are computed on first use, which can take longer than finding the group did.
+
+    The bound and the top by score are computed on first use, which can take longer than finding
+    the group did.
     """
 
     game: str
@@ -59,7 +61,6 @@ class Group:
     worth: float
     exact: bool
     stderr: float | None
-    bound: float | None
     orientation: str
     counts: dict[str, int]
     seconds: float
@@ -68,8 +69,13 @@ class Group:
     cost: float | None = None
     _costs: Floats | None = None
     _stock: tuple[str, float] | None = None
+    _find_bound: Callable[[], float | None]
     _rank: Callable[[], tuple[list[Any], float]]
     _types: Column | None = None
+
+    @cached_property
+    def bound(self) -> float | None:
+        return self._find_bound()
 
     @property
     def proved(self) -> bool:
@@ -88,8 +94,9 @@ class Group:
         return self._ranked[1]
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pickle holds the ranking itself, and not the means to compute it."""
-        return vars(self) | {"_ranked": self._ranked, "_rank": None}
+        """A pickle holds the bound and the ranking, and not the means to compute them."""
+        found = {"bound": self.bound, "_ranked": self._ranked}
+        return vars(self) | found | {"_find_bound": None, "_rank": None}
 
     def __repr__(self) -> str:
         worth = f"{'' if self.exact else 'about '}{self.worth:,.6g}"
@@ -185,6 +192,12 @@ class GroupSearch(AboutMeasure[Group]):
                 top = constraints.best_by(choice.scores())
                 return players.keys[top].tolist(), float(choice.curve(top)[-1]) if len(top) else 0.0
 
+        def bound() -> float | None:
+            found = (
+                choice.picked.closer_bound() if choice.picked.closer_bound else choice.picked.bound
+            )
+            return None if found is None else float(found)
+
         members = players.keys[chosen]
         costs = None if self.request.cost is None else constraints.costs[chosen]
         group = Group(
@@ -194,12 +207,12 @@ class GroupSearch(AboutMeasure[Group]):
             worth=float(gains.sum()),
             exact=choice.stderr is None,
             stderr=choice.stderr,
-            bound=None if choice.picked.bound is None else float(choice.picked.bound),
             meaning=meaning,
             cost=None if costs is None else float(costs.sum()),
             _costs=costs,
             _stock=choice.stock,
-            _rank=rank,
+            _find_bound=partial(self.stoppably, bound),
+            _rank=partial(self.stoppably, rank),
             _types=types_of(players.only(chosen)),
             orientation=problem.graph.orientation,
             counts=graph.counts() | problem.counts,

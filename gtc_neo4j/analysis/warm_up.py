@@ -151,7 +151,7 @@ def _problems() -> list[Callable[[], object]]:
         partial(_score, trio, "control", fraction=0.5, aggregate="count"),
         partial(Explaining.of("control", {"fraction": 0.5, "aggregate": "count"}, 1).compute, trio),
         partial(GroupSearch.of("traffic", {"size": 2}).compute, small),
-        partial(GroupSearch.of("degree", {"size": 5}).compute, large),
+        lambda: GroupSearch.of("degree", {"size": 40}).compute(large).bound,
         partial(_by_pairs, small),
         partial(_by_pairs, small, **_WEIGHTED),
     ]

@@ -208,6 +208,13 @@ def test_the_search_finds_what_only_several_removals_open(options):
     assert group.to_frame()["connected"].iloc[-1] == 4 * size * (size - 1) / 2
 
 
+def test_a_short_search_is_no_worse_than_the_hubs():
+    graph = nx.barabasi_albert_graph(20_000, 2, seed=0)
+    hubs = sorted(graph, key=graph.degree)[-200:]
+    group = gtc.best_group(graph, "fragmentation", 200, effort=0.01)
+    assert group.worth >= gtc.group_worth(graph, "fragmentation", hubs)
+
+
 def test_shapley_fragmentation_is_cohesion():
     graph = nx.gnm_random_graph(60, 90, 0)
     ones = dict.fromkeys(graph, 1)

@@ -25,6 +25,7 @@ class Picked:
     members: Ints  # the most important first
     gains: Floats  # what each adds to those before it
     bound: float | None
+    closer_bound: Callable[[], float] | None = None  # which takes longer than the group did
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,10 +81,17 @@ def pick(chooser: Chooser, constraints: Constraints) -> Picked:
     bound = min(bound, chooser.bound(constraints))
     ordered, gains = in_order_of_gains(chooser, members, len(constraints.allowed))
     worth = float(gains.sum())
-    if np.isfinite(bound) and bound > worth + LEAST_IMPROVEMENT * abs(worth):
-        bound = min(bound, chooser.closer_bound(constraints, worth))
-    found = max(bound, worth) if np.isfinite(bound) else None
-    return Picked(*paying_only(ordered, gains, constraints), found)
+
+    def closer_bound() -> float:
+        chooser.hold(members)
+        return max(worth, min(bound, chooser.closer_bound(constraints, worth)))
+
+    is_loose = np.isfinite(bound) and bound > worth + LEAST_IMPROVEMENT * abs(worth)
+    return Picked(
+        *paying_only(ordered, gains, constraints),
+        max(bound, worth) if np.isfinite(bound) else None,
+        closer_bound if is_loose else None,
+    )
 
 
 def paying_only(members: Ints, gains: Floats, constraints: Constraints) -> tuple[Ints, Floats]:

@@ -108,8 +108,9 @@ class _Search:
     def _ranked(self, tasks: Sequence[_Trim | _Anneal]) -> list[_Chain]:
         return sorted(self.run(tasks), key=lambda chain: -chain.worth)
 
-    def population(self, *origins: Ints | float) -> list[_Chain]:
-        tasks = [_Trim(each, _LUCK, next(self.salts)) for each in origins for _ in range(self.size)]
+    def population(self, origin: Ints | float, *others: Ints | float) -> list[_Chain]:
+        """The best of several chains from one origin, and of one from each of the others."""
+        tasks = [_Trim(each, _LUCK, next(self.salts)) for each in [origin] * self.size + [*others]]
         return self._ranked(tasks)[: self.size]
 
     def best_from(self, chains: list[_Chain]) -> _Chain:
@@ -144,7 +145,8 @@ def search(problem: Problem, parts: Parts, constraints: Constraints) -> Ints:
     worker = _Worker(parts, constraints, clusters, stream.tokens[parts.players], each)
     salts = (stream.salts(range(number, number + 1))[0] for number in itertools.count())
     resolutions = clusters.resolutions(constraints, salts, max(count - 2, 1)).tolist()
-    first = [nobody, everyone, *resolutions[: int(problem.of_relationships)]]
+    first: list[Ints | float] = [everyone, nobody]
+    first += resolutions[:1] if problem.of_relationships else starts.hubs(parts, constraints)
     with stage("searching", count * _ROUNDS) as advance:
         found = _Search(problem.executor.runner(worker, advance), advance, salts, size, parts.whole)
         winners = [found.best_from(found.population(*first))]

@@ -8,6 +8,7 @@ import numpy as np
 from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.games.fragmentation.parts import Parts
+from gtc_neo4j.graph.arcs import degrees
 from gtc_neo4j.kernels.fragmentation.restoring import put_back
 from gtc_neo4j.kernels.support.arrays import Arcs, Flags, Floats, Ints, Nodes
 from gtc_neo4j.progress import pause
@@ -50,6 +51,15 @@ def filled(parts: Parts, constraints: Constraints, members: Ints) -> Ints:
             break
         members, inside[ranked] = np.append(members, ranked), True
     return members
+
+
+def hubs(parts: Parts, constraints: Constraints) -> list[Ints]:
+    """The top by degree, and longer such lists to trim. A few hubs cut off what none does alone."""
+    links = degrees(parts.arcs)[parts.vertices] / constraints.divisors
+    fitting = constraints.best_by(links)[len(constraints.included) :]
+    ranked = np.flatnonzero(constraints.allowed)
+    ranked = ranked[np.argsort(-links[ranked], kind="stable")]
+    return [fitting, *(ranked[: times * len(fitting)] for times in (2, 8))]
 
 
 @dataclass(frozen=True)
