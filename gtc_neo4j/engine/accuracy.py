@@ -25,6 +25,7 @@ LEADING = 100
 # measured against that size instead. Else no number of samples would be enough.
 _OF_MEDIAN, _OF_LARGEST = 0.1, 0.001
 MOST_STEPS = 1e11  # some minutes on one core; more where the graph outgrows the caches
+_GRACE = 1.25  # times that many, if the target is then in sight
 _WARY_GROWTH, _MOST_GROWTH = 1.4, 5.6
 _RUNGS_TO_DOUBLE = 4
 # The leaders of a small sample are the lucky nodes, whose errors make the forecast far too long.
@@ -115,7 +116,8 @@ class _Attempt:
 
     def __init__(self, problem: Problem, sampler: Sampler, target: float) -> None:
         self._problem, self._target, self.sampler = problem, target, sampler
-        self._most = min(sampler.most, max(MOST_STEPS / sampler.steps, sampler.first))
+        self._affordable = max(MOST_STEPS / sampler.steps, sampler.first)
+        self._most = min(sampler.most, self._affordable)
         unit, count = problem.sample or (None, 0)
         self._wanted = float(max(sampler.first, count * (unit == sampler.unit)))
         self.drawn, self.seconds, self.reached, self.is_over = 0, 0.0, np.inf, False
@@ -145,8 +147,10 @@ class _Attempt:
         values = self._problem.by_node(scores.values)
         self.reached, is_all_noise = _worst_error(values, scores.variance, self.sampler.constant)
         is_hopeless = is_all_noise and self.drawn > 100 / self._target**2
-        self.is_over = self.reached <= self._target or self.drawn + 1 > self._most or is_hopeless
         self._wanted = self.drawn * (self.reached / self._target) ** 2
+        if self._wanted <= _GRACE * self._affordable:
+            self._most = min(self.sampler.most, _GRACE * self._affordable)
+        self.is_over = self.reached <= self._target or self.drawn + 1 > self._most or is_hopeless
         self.seconds += perf_counter() - began
         return scores
 

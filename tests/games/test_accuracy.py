@@ -116,3 +116,12 @@ def test_long_exact_work_says_so_and_names_the_way_out(monkeypatch):
 def test_mistakes_are_named(game, options, message):
     with pytest.raises(gtc.InputError, match=message):
         gtc.centrality(karate(), game, **options)
+
+
+def test_scores_that_are_all_seldom_met_are_not_given_up_as_noise():
+    graph = nx.random_regular_graph(6, 10_000, seed=0)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(accuracy, "MAY_GO_EXACT", False)
+        result = gtc.centrality(graph, "betweenness", players="relationships", error=0.2)
+    leaders = result.top(100)
+    assert (leaders["stderr"] <= 0.2 * leaders["score"]).all()
