@@ -16,7 +16,7 @@ from gtc_neo4j.report.names import Names
 
 MOST_LAID_OUT = 400  # nodes
 MOST_MAPPED, MOST_LINES = 20_000, 50_000
-_LEADING, _LABELLED, _MOST_NAMED = 15, 12, 2_000
+_LEADING, _LABELLED, _MOST_NAMED = 15, 14, 2_000
 _MOST_ARROWS = 1_500
 _WIDTH, _TALLEST, _MARGIN = 1_000, 760, 28
 _ON_A_PHONE = 2.1  # how much larger the labels are set
