@@ -4,7 +4,7 @@ BIN := .venv/bin
 # pip compiles nothing in advance, so Python must keep what it compiles on import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test pytest quick lint manual workflow system-browser browser benchmark
+.PHONY: demo test pytest thorough quick lint manual workflow system-browser browser benchmark
 
 demo: .venv/with-local
 	$(BIN)/gtc demo
@@ -14,7 +14,11 @@ test:
 	$(MAKE) --no-print-directory --jobs 2 pytest lint manual
 
 pytest: .venv/with-dev
-	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m "not thorough"
+
+# Soaks, restarts, and more cases of what `test` covers. Run both before a release.
+thorough: .venv/with-dev
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m thorough
 
 # No Java and no browser.
 quick: lint

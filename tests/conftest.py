@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -33,6 +34,14 @@ os.environ["JAVA_TOOL_OPTIONS"] = (
 # Longest first, so that neither worker is left alone with one at the end.
 SLOW_GROUPS = ["neo4j", "test_plain_numba", "cramped", "test_packaging", "test_local_server"]
 
+# These take minutes between them, so they are left to `make thorough`.
+THOROUGH = re.compile(
+    "test_memory_stays_flat|test_a_server_that_restarts|test_an_orderly_restart"
+    r"|test_life_of_the_local_server|what_applications_do\[gentle"
+    r"|test_nine_in_ten_are_held\[.*(sizes:1-2|owen-banzhaf)"
+    rf"|(test_cypher_folder|test_projections|test_meaning|test_peoples_data)\.py.*{re.escape(LTS)}"
+)
+
 
 def pytest_make_parametrize_id(val, argname):
     """Workers must agree on test names, and made-up file contents can hold the time."""
@@ -51,6 +60,8 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group(group))
         if group in SLOW_GROUPS or "browser" in item.fixturenames:
             item.add_marker(pytest.mark.slow)
+        if THOROUGH.search(item.nodeid):
+            item.add_marker(pytest.mark.thorough)
         place[item] = SLOW_GROUPS.index(group) if group in SLOW_GROUPS else len(SLOW_GROUPS)
     items.sort(key=place.get)
 

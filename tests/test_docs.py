@@ -49,7 +49,7 @@ def lines(text):
         text = re.sub(pattern, mask, text, flags=re.M)
     rows = [line.split() for line in text.splitlines() if line.strip()]
     # Nodes with the same score come in the database's order, which varies.
-    ties = groupby(rows, lambda row: row[1] if len(row) == 2 else row)
+    ties = groupby(rows, lambda row: [cell for cell in row if cell[-1].isdigit()] or row)
     return [" ".join(row) for _, tied in ties for row in sorted(tied)]
 
 
@@ -80,7 +80,7 @@ def check_command(gtc_cli, neo, command, shown):
         assert path.stat().st_size
     for name, count, noun in re.findall(r"^Wrote '(\w+)' to (\d+) (node|rel)", shown, re.M):
         match = "(x:!_Gtc)" if noun == "node" else "()-[x]->()"
-        assert neo.one(f"MATCH {match} RETURN count(x.{name})") == int(count)
+        assert neo.one(f"MATCH {match} WHERE x.{name} IS NOT NULL RETURN count(x)") == int(count)
     for name in re.findall(r"^Removed '(\w+)'", shown, re.M):
         assert not neo.stored(name)
     for count, label in re.findall(r"^Loaded (\d+) (?:(\w+) )?nodes? \(\1 new", shown, re.M):
