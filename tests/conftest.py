@@ -38,8 +38,9 @@ SLOW_GROUPS = ["neo4j", "test_plain_numba", "cramped", "test_packaging", "test_l
 THOROUGH = re.compile(
     "test_memory_stays_flat|test_a_server_that_restarts|test_an_orderly_restart"
     r"|test_life_of_the_local_server|what_applications_do\[gentle"
+    r"|test_the_definitions_hold_with\[NUMBA_BOUNDSCHECK"
     r"|test_nine_in_ten_are_held\[.*(sizes:1-2|owen-banzhaf)"
-    rf"|(test_cypher_folder|test_projections|test_meaning|test_peoples_data)\.py.*{re.escape(LTS)}"
+    rf"|test_(cypher_folder|projections|meaning|peoples_data|neighbours|given_scores)\.py.*{re.escape(LTS)}"
 )
 
 
