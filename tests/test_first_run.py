@@ -50,3 +50,13 @@ def test_the_command_says_where_the_kernels_are(gtc_cli):
     done = gtc_cli("compile")
     assert done.returncode == 0, done.stderr
     assert list(Path(done.stderr.rpartition("kept in ")[2].strip()[:-1]).rglob("*.nbc"))
+
+
+def test_compiling_beside_a_pull_is_quiet_if_the_program_ends_first():
+    program = """
+import threading
+from gtc_neo4j.analysis import warm_up
+from gtc_neo4j.analysis.measure import Measure
+threading.Timer(0.5, warm_up.compile_for, [Measure.of("closeness", {})]).start()
+"""
+    assert "Traceback" not in fresh("-c", program).stderr

@@ -89,7 +89,8 @@ def compile_for(measure: Measure) -> None:
     """Compile what this measure is likely to need, showing no progress."""
     options = measure.options
     if measure.game.name in GAMES and options.scheduler is None:
-        with watched_by(monitor().without_bars()), suppress(GtcError):
+        # Once the program is exiting, threads refuse work with a RuntimeError.
+        with watched_by(monitor().without_bars()), suppress(GtcError, RuntimeError):
             is_weighted = measure.game.weights == "distances" and bool(options.weight)
             _compile_once(
                 measure.game.name,

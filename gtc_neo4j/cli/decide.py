@@ -82,7 +82,8 @@ def verdict(group: "Group", options: Collection[str]) -> str:
     said += amount(group.worth) if group.exact else f"about {_rounded(group.worth, group.stderr)}"
     said += "" if group.cost is None else f" and costs {amount(group.cost)}"
     if group.bound is not None:
-        rivals = f"{counted(size, noun_of(group.gains.index))} {'is' if size == 1 else 'are'}"
+        noun = noun_of(group.gains.index)
+        rivals = f"single {noun} is" if size == 1 else f"{counted(size, noun)} are"
         rivals = "group that meets the request is" if is_restricted or not size else rivals
         said += f"; no {rivals} worth more than {amount(group.bound)}"
         said += ", so it is proved best" * group.proved

@@ -132,6 +132,11 @@ def stored_communities(graph: GraphData, options: MeasureOptions, players: Playe
                 f"Some communities have {held[0]!r} in their names. If those are lists of "
                 f"communities, add {spell('overlapping')}."
             )
+    if not len(found) and players.whole is not graph.players:
+        raise InputError(
+            f"No relationship has a community in {given!r:.60}. Where relationships are the "
+            "players, name a property of theirs, or type."
+        )
     if not len(found):
         raise InputError(
             f"No {players.whole.noun} has a community. Check where the communities are stored (for "
