@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gtc_neo4j.engine.problem import Problem
-from gtc_neo4j.kernels.support.arrays import Floats, Hits, Ints, Nodes
+from gtc_neo4j.kernels.support.arrays import Floats, HitChances, Hits, Ints, Nodes
 
 
 def hits_of(sizes: Ints, nodes: Nodes, worths: Floats) -> Hits:
@@ -24,6 +24,12 @@ def scaled(hits: Hits, factor: float) -> Hits:
 
 def owners_of(hits: Hits) -> Nodes:
     return hits.nodes[hits.starts[:-1]]
+
+
+def chance_of_being_new(chances: HitChances) -> Floats:
+    """By copy: that no other copy of its player is in the coalition."""
+    counts = np.diff(chances.copies)
+    return np.repeat(chances.between[counts - 1], counts)
 
 
 def spans(firsts: Ints, sizes: Ints) -> Ints:

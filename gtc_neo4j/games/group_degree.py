@@ -17,8 +17,8 @@ from gtc_neo4j.kernels.support.arrays import Floats, Ints
 def _solve(problem: Problem) -> Scores:
     # A member wins itself, unless another of its communities has brought it already.
     chances = problem.hit_chances(1)
-    counts = np.diff(chances.copies)
-    itself = np.repeat(problem.node_weights * chances.between[counts - 1], counts)
+    weights = np.repeat(problem.node_weights, np.diff(chances.copies))
+    itself = weights * hit_lists.chance_of_being_new(chances)
     return Scores(DEGREE.solve(problem).values - itself)
 
 

@@ -58,10 +58,11 @@ def choose_plainly(
     if rival is not None and worth(rival) > worth(picked.members):
         ordered = in_order_of_gains(chooser, rival.tolist(), len(constraints.allowed))
         picked = Picked(*paying_only(*ordered, constraints), None)
-    return Choice(picked=picked, scores=scores, curve=partial(_curve, worth))
+    return Choice(picked=picked, scores=scores, curve=partial(curve_by_trying, worth))
 
 
-def _curve(worth: Worth, members: Ints) -> Floats:
+def curve_by_trying(worth: Worth, members: Ints) -> Floats:
+    """As `Choice.curve`, with a call for each member."""
     return np.array([worth(members[: last + 1]) for last in range(len(members))])
 
 

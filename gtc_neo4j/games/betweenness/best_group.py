@@ -13,6 +13,7 @@ from gtc_neo4j.engine.accuracy import rung
 from gtc_neo4j.engine.groups.constraints import Constraints
 from gtc_neo4j.engine.groups.coverage import Coverage
 from gtc_neo4j.engine.groups.greedy import Choice, Picked, pick
+from gtc_neo4j.engine.groups.plain import curve_by_trying
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.sampling import UNSEEN, sample_variance
 from gtc_neo4j.engine.scores import Scores
@@ -49,10 +50,7 @@ def select(
 
     note = f"Chosen from {sampler.count:,} random shortest paths"
     if constraints.most_members * size * steps <= _EXACT_WORTH_STEPS:
-
-        def exact_curve(members: Ints) -> Floats:
-            return np.array([worth(problem, members[: i + 1]) for i in range(len(members))])
-
+        exact_curve = partial(curve_by_trying, partial(worth, problem))
         problem.notes.append(f"{note}; the worths are exact.")
         gains = np.diff(exact_curve(picked.members), prepend=0.0)
         return Choice(picked=Picked(picked.members, gains, None), scores=scores, curve=exact_curve)

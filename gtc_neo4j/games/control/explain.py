@@ -7,6 +7,7 @@ import numpy as np
 from gtc_neo4j.engine.breakdown import Breakdown
 from gtc_neo4j.engine.executors import split
 from gtc_neo4j.engine.explain_joining import chances_to_win
+from gtc_neo4j.engine.hit_lists import chance_of_being_new
 from gtc_neo4j.engine.problem import Problem
 from gtc_neo4j.engine.sparse import as_matrix
 from gtc_neo4j.games.control import scoring
@@ -29,7 +30,7 @@ def explain_owner(problem: Problem, player: int) -> Breakdown:
     methods = scoring.Methods.of(
         problem, register, np.flatnonzero(register.is_vote & is_below & (stakes > 0))
     )
-    power[owner] = problem.by_node(scoring.chance_of_being_new(chances))[player]
+    power[owner] = problem.by_node(chance_of_being_new(chances))[player]
     listed = scoring.hits_of_votes(problem, register)
     for hits, votes in problem.executor.map(
         "companies", listed, split(methods.enumerated, methods.steps)
@@ -61,7 +62,6 @@ def explain_company(problem: Problem, company: int) -> Breakdown:
         return Breakdown(sources, None, None, {})
     worths[company] = 1.0
     scores = scoring.scores_of(problem, register, worths)
-    problem.notes.pop()  # on the number of companies
     power = problem.by_node(scores.values)
     sources[problem.players.places] = np.where(power > 1e-13, power, 0.0)
     variance = None if scores.variance is None else float(scores.variance.sum())

@@ -29,7 +29,13 @@ from gtc_neo4j.values import Value
 
 def _solve(problem: Problem) -> Scores:
     register = checked_register(problem)
-    return scores_of(problem, register, register.worths(problem))
+    scores = scores_of(problem, register, register.worths(problem))
+    exact, companies = problem.counts["exact_companies"], problem.counts["companies"]
+    problem.notes.append(
+        f"Exact for {exact:,} of {companies:,} companies that can be controlled"
+        f"{'; the others have too many owners above them, and were sampled' * (exact < companies)}."
+    )
+    return scores
 
 
 def _curve(problem: Problem, register: Register, members: Ints) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gtc_neo4j.engine import accuracy
 from gtc_neo4j.engine.executors import split
+from gtc_neo4j.engine.hit_lists import chance_of_being_new
 from gtc_neo4j.engine.monotone import solve_monotone
 from gtc_neo4j.engine.one_vote import exact_vote, without_the_node
 from gtc_neo4j.engine.problem import Problem
@@ -81,12 +82,6 @@ def _credit(
     return gains
 
 
-def chance_of_being_new(chances: HitChances) -> Floats:
-    """By copy: that no other copy of its player is in the coalition."""
-    counts = np.diff(chances.copies)
-    return np.repeat(chances.between[counts - 1], counts)
-
-
 def scores_of(problem: Problem, register: Register, worths: Floats) -> Scores:
     """`worths` is by company."""
     stakes, chances = register.stakes(worths), problem.hit_chances(MOST_OWNERS + 1)
@@ -108,8 +103,4 @@ def scores_of(problem: Problem, register: Register, worths: Floats) -> Scores:
     companies = int(np.count_nonzero(worths))
     sampled = 0 if scores.exact else int(np.isin(register.head[worths > 0], methods.sampled).sum())
     problem.counts |= {"companies": companies, "exact_companies": companies - sampled}
-    problem.notes.append(
-        f"Exact for {companies - sampled:,} of {companies:,} companies that can be controlled"
-        f"{'; the others have too many owners above them, and were sampled' * bool(sampled)}."
-    )
     return scores
